@@ -1,0 +1,35 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def need(found, what):
+    """Skip for want of a tool or the corpus, except under CI, where a skip would hide a gap."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is missing")
+    return found
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    folder = os.environ.get("LEDTRACE_CORPUS")
+    return Path(need(folder and Path(folder).is_dir() and folder, "the corpus (set LEDTRACE_CORPUS)"))
+
+
+@pytest.fixture(scope="session")
+def tool():
+    """tool("pulseview") is that program's path."""
+    return lambda name: need(shutil.which(name), name)
+
+
+@pytest.fixture(scope="session")
+def sigrok_cli(tool):
+    return tool("sigrok-cli")
