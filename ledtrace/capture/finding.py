@@ -1,0 +1,51 @@
+"""Finding the captures in folders."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+LOGIC2_FILE = re.compile(r"digital_([0-9]{1,4})\.bin", re.IGNORECASE)
+_CAPTURE_SUFFIXES = {".sr", ".srzip", ".vcd", ".csv", ".tsv", ".dsl"}
+_OTHER_SUFFIXES = {".json", ".jsonl", ".md", ".pvs", ".txt", ".ledtrace", ".html", ".xml", ".py"}
+
+
+def find_captures(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
+    """Files as given, and for each folder the captures anywhere below it, sorted.
+
+    A Logic 2 folder of digital_N.bin is one capture. A file with a capture's extension is listed
+    however broken it is, so that it gets reported; one with an unknown extension, if it starts like one.
+    """
+    found: list[Path] = []
+    for path in map(Path, paths):
+        found += _search(path, frozenset()) if os.path.isdir(path) else [path]
+    return found
+
+
+def _search(folder: Path, above: frozenset[str]) -> Iterator[Path]:
+    real = os.path.realpath(folder)
+    if real in above:
+        return
+    try:
+        entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith("."))
+    except OSError:
+        yield folder  # opening it says why
+        return
+    if any(LOGIC2_FILE.fullmatch(entry.name) for entry in entries):
+        yield folder
+    for entry in entries:
+        if os.path.isdir(entry):
+            yield from _search(entry, above | {real})
+        elif _is_capture(entry):
+            yield entry
+
+
+def _is_capture(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if suffix in _CAPTURE_SUFFIXES:
+        return True
+    if suffix in _OTHER_SUFFIXES or LOGIC2_FILE.fullmatch(path.name) or not os.path.isfile(path):
+        return False
+    from ledtrace.capture.opening import looks_like_capture
+
+    return looks_like_capture(path)

@@ -1,0 +1,13 @@
+"""Sizes past which a file is refused. All are well above real use, and fit in 2 GiB of memory."""
+
+CHANNELS = 1 << 18
+"""Channels in a file. Each bit of a VCD's vectors is one."""
+COLUMNS = 1024
+"""Channels in a logic analyzer's file."""
+LINE_BYTES = 1 << 20
+HEADER_BYTES = 16 << 20
+EDGES_IN_MEMORY = 50_000_000
+CONVERTED_BYTES = 2 << 30
+"""Samples written to a .sr, before compression."""
+SAMPLES = 1 << 62
+"""Sample numbers, and their differences, fit in 64 bits."""
