@@ -1,0 +1,102 @@
+"""A datasheet's limit, and what a capture says about it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.reference.series import Series
+from ledtrace.reference.wires import NO_SAMPLES, Ints
+from ledtrace.reference.words import Unit, quantity
+
+
+class Verdict(IntEnum):
+    """From best to worst."""
+
+    NOT_EXERCISED = -1
+    PROVEN = 0
+    MET = 1
+    MARGINAL = 2
+    VIOLATED = 3
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+
+FAULT_CLASSES = {Verdict.MARGINAL: "marginal", Verdict.VIOLATED: "violation"}
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A row of a datasheet's table, in seconds, hertz or percent."""
+
+    name: str
+    channels: tuple[str, ...]
+    """The ids of the channels whose edges it measures."""
+    minimum: Fraction | None = None
+    maximum: Fraction | None = None
+    unit: Unit = "s"
+
+    @property
+    def text(self) -> str:
+        """`10 ns min`, `30 MHz max` or `1 µs to 32 µs`."""
+        bounds = [quantity(bound, self.unit) for bound in (self.minimum, self.maximum) if bound is not None]
+        if len(bounds) == 2:
+            return " to ".join(bounds)
+        return bounds[0] + (" min" if self.maximum is None else " max")
+
+    def breach(self, value: Fraction, bound: Fraction) -> str:
+        """The text of a `violation` or `marginal`."""
+        sign, side = ("<", "min") if value < bound else (">", "max")
+        return f"{self.name} {quantity(value, self.unit, bound)} {sign} {quantity(bound, self.unit)} {side}"
+
+
+@dataclass(frozen=True)
+class Worst:
+    """The interval that is nearest to a limit, or farthest beyond it. Fractions are in the rule's unit."""
+
+    start: int
+    end: int
+    value: Fraction
+    bound: Fraction
+    """The minimum or maximum that it is held against."""
+    margin: Fraction
+    """How far inside that bound it is; negative beyond it."""
+    periods: int = 1
+    """Over 1 if `value` is a clock's mean over a stretch of periods."""
+    cut: bool = False
+    """The capture shows only a part of it, so it lasted at least `value`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A limit with every interval that was measured against it."""
+
+    limit: Limit
+    verdict: Verdict = Verdict.NOT_EXERCISED
+    unjudged: str | None = None
+    """Why no capture taken this way could exercise it: `no sample rate`, `no le channel` and the like."""
+    starts: Ints = field(default_factory=lambda: NO_SAMPLES)
+    ends: Ints = field(default_factory=lambda: NO_SAMPLES)
+    values: Callable[[], NDArray[np.float64]] = lambda: np.empty(0)
+    """Call it for each interval's value in the limit's unit. These floats are for plots only."""
+    worst: Worst | None = None
+    violations: int = 0
+    marginals: int = 0
+    """Like `violations`, it counts intervals; a clock run is one."""
+    settling_rate: int | None = None
+    """When the verdict is met or marginal: a sample rate that would prove or refute it."""
+    faults: Callable[[], list[Series]] = list
+    """Call it for the rule's `violation` and `marginal` annotations."""
+
+    @property
+    def name(self) -> str:
+        return self.limit.name
+
+    @property
+    def measured(self) -> int:
+        return len(self.starts)

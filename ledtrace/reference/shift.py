@@ -1,0 +1,137 @@
+"""What the two chips with a clock and a latch share: a chain's shift register, and its mistakes."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ledtrace.capture.model import Signal
+from ledtrace.errors import UsageError
+from ledtrace.reference.series import Series
+from ledtrace.reference.wires import Flags, Ints, Pins, Spans, edges_to, high_at, run_bounds, spread
+from ledtrace.reference.words import counted
+
+MOST_CHIPS = 1024
+
+
+def chain_length(option: Any) -> int:
+    if not 1 <= int(option) <= MOST_CHIPS:
+        raise UsageError(f"Option chips must be from 1 to {MOST_CHIPS}, not {option}")
+    return int(option)
+
+
+class Register:
+    """The shift registers of a chain. A state of it is named by a count: the clocks that it has had.
+
+    It is read in fields of `width` bits, the one nearest the input first.
+    """
+
+    def __init__(
+        self, clocks: Ints, data: Signal, latched: Ints, width: int, fields: int, chips: int
+    ) -> None:
+        self.clocks = clocks
+        self.latched = latched
+        """The count at each latch."""
+        self.transfers = np.diff(latched, prepend=0)
+        """The clocks of each latch's transfer."""
+        self.width = width
+        self.chips = chips
+        self.size = width * fields * chips
+        self._data = data
+
+    @cached_property
+    def bits(self) -> Flags:
+        return high_at(self._data, self.clocks)
+
+    @cached_property
+    def _ending_at(self) -> Ints:
+        """For each count, the value of the last field shifted in. Bits from before the capture are 0."""
+        padded = np.concatenate((np.zeros(16, np.bool_), self.bits))
+        packed = np.packbits(sliding_window_view(padded, 16), axis=1).view(">u2")[:, 0]
+        return packed.astype(np.int64) & (1 << self.width) - 1
+
+    def fields(self, count: int) -> list[int]:
+        """Each field that holds a known bit. Its unknown bits, the high ones, read 0."""
+        values: list[int] = self._ending_at[count : max(count - self.size, 0) : -self.width].tolist()
+        return values
+
+    def values(self, count: int) -> tuple[int | None, ...]:
+        """Every field, or None for one with an unknown bit."""
+        known = self.fields(count)[: count // self.width]
+        return (*known, *[None] * (self.size // self.width - len(known)))
+
+    def hex(self, count: int) -> str:
+        digits = -(-self.width // 4)
+        texts = [f"{value:0{digits}X}" for value in self.fields(count)]
+        if count < self.size and count % self.width:
+            unknown = digits - count % self.width // 4
+            texts[-1] = "?" * unknown + texts[-1][unknown:]
+        return " ".join(texts + ["?" * digits] * (self.size // self.width - len(texts)))
+
+    def ones(self) -> Ints:
+        """How many known 1 bits it holds at each latch."""
+        total = np.concatenate(([0], np.cumsum(self.bits)))
+        held: Ints = total[self.latched] - total[np.maximum(self.latched - self.size, 0)]
+        return held
+
+    def multiples(self, step: int) -> Ints:
+        """Each count at which a transfer, latched or still open, is a multiple of `step` clocks long."""
+        begins = np.concatenate(([0], self.latched))
+        transfer, place = spread(np.diff(begins, append=len(self.clocks)) // step)
+        return begins[transfer] + (place + 1) * step
+
+    def field_series(self, cls: str, word: str) -> Series:
+        counts = self.multiples(self.width)
+        return Series(
+            cls, self.clocks[counts - self.width], self.clocks[counts - 1], word, self._ending_at[counts]
+        )
+
+    def transfer_starts(self, otherwise: Ints) -> Ints:
+        """The first clock of each latch's transfer, or the item of `otherwise` if it has none."""
+        starts = otherwise.copy()
+        clocked = self.transfers > 0
+        starts[clocked] = self.clocks[(self.latched - self.transfers)[clocked]]
+        return starts
+
+    def miscounts(self, spans: Spans, prefix: str = "") -> Series:
+        """A warning, over its item of `spans`, for each transfer that does not fill the chain exactly."""
+
+        def word(clocks: int, first: bool) -> str:
+            fit, rest = divmod(clocks, self.size // self.chips)
+            advice = "no chain length fits" if rest or fit > MOST_CHIPS else f"chips={fit} would fit"
+            excuse = "; the capture may have started inside it" if first and clocks < self.size else ""
+            seen = f"{counted(clocks, 'clock')}, expected {self.size} (chips={self.chips})"
+            return f"{prefix}{seen}; {advice}{excuse}"
+
+        wrong = np.flatnonzero((self.transfers > 0) & (self.transfers != self.size))
+        clocks = self.transfers[wrong]
+        return Series("warning", *spans.pick(wrong), word, clocks, (wrong == 0) & (clocks < self.size))
+
+    def contradicted_by(self, output: Signal) -> Flags:
+        """For each clock, whether the serial output just before it is not the known bit at the far end."""
+        differs = np.zeros(len(self.clocks), np.bool_)
+        differs[self.size :] = (
+            high_at(output, self.clocks[self.size :], just_before=True) != self.bits[: -self.size]
+        )
+        return differs
+
+
+def bit_series(pins: Pins, clock: str, data: str, latch: str) -> Series:
+    clocks = edges_to(pins.wire(clock), 1)
+
+    def following(edges: Ints) -> Ints:
+        return np.append(edges, pins.last_edge)[np.searchsorted(edges, clocks, "right")]
+
+    ends = np.minimum(following(edges_to(pins.wire(clock), 0)), following(pins.wire(latch).edges))
+    return Series("bit", clocks, ends, "{:d}", high_at(pins.wire(data), clocks))
+
+
+def clock_warnings(clocks: Ints, faulty: Flags, counts: Ints, word: Callable[[str], str]) -> Series:
+    """One warning for the faulty clocks between each two of `counts`. `word` is given `7 clocks`."""
+    at = np.flatnonzero(faulty)
+    first, last = run_bounds(np.searchsorted(counts, at, "right"))
+    return Series(
+        "warning", clocks[at[first]], clocks[at[last]], lambda n: word(counted(n, "clock")), last - first + 1
+    )

@@ -1,0 +1,105 @@
+"""Edges, levels and intervals of whole signals."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.capture.model import Signal
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+NO_SAMPLES: Ints = np.empty(0, np.int64)
+
+
+class Spans(NamedTuple):
+    starts: Ints
+    ends: Ints
+
+    @property
+    def lengths(self) -> Ints:
+        return self.ends - self.starts
+
+    def pick(self, which: Flags | Ints) -> "Spans":
+        return Spans(self.starts[which], self.ends[which])
+
+
+@dataclass(frozen=True)
+class Pins:
+    """The connected channels of a capture, by channel id."""
+
+    signals: Mapping[str, Signal]
+    length: int
+    samplerate: int | None
+
+    def wire(self, channel: str, tied: int = 0) -> Signal:
+        """A channel, which stays at `tied` if it is not connected."""
+        return self.signals.get(channel) or Signal(tied, NO_SAMPLES)
+
+    @property
+    def first_edge(self) -> int:
+        return min((int(s.edges[0]) for s in self.signals.values() if len(s.edges)), default=0)
+
+    @property
+    def last_edge(self) -> int:
+        return max((int(s.edges[-1]) for s in self.signals.values() if len(s.edges)), default=0)
+
+
+def edges_to(signal: Signal, level: int) -> Ints:
+    return signal.edges[int(signal.initial == level) :: 2]
+
+
+def final_level(signal: Signal) -> int:
+    return signal.initial ^ len(signal.edges) & 1
+
+
+def pulses(signal: Signal, level: int) -> Spans:
+    """Each time at `level` that has both its edges."""
+    edges = signal.edges[int(signal.initial == level) :]
+    return Spans(edges[:-1:2], edges[1::2])
+
+
+def stays(signal: Signal, level: int, end: int) -> Spans:
+    """Each time at `level`, with sample 0 and `end` standing in for edges outside the capture."""
+    bounds = np.concatenate(([0], signal.edges, [end]))[int(signal.initial != level) :]
+    return Spans(bounds[:-1:2], bounds[1::2])
+
+
+def between(samples: Ints) -> Spans:
+    return Spans(samples[:-1], samples[1:])
+
+
+def high_at(signal: Signal, samples: Ints, *, just_before: bool = False) -> Flags:
+    """The level in each of the sorted `samples`, or in the sample before each."""
+    flips = np.searchsorted(samples, signal.edges, "right" if just_before else "left")
+    levels = np.zeros(len(flips) + 1, np.bool_)
+    levels[1 - signal.initial :: 2] = True
+    return np.repeat(levels, np.diff(flips, prepend=0, append=len(samples)))
+
+
+def pairs(first: Ints, second: Ints, *, hold: bool = False) -> Spans:
+    """Each edge of `first` that is directly followed by one of `second`, and that one.
+
+    Within a sample `first` leads, except for a `hold` time. The shorter array is looked up in the longer.
+    """
+    if len(first) <= len(second):
+        after = np.searchsorted(second, first, "right" if hold else "left")
+        direct = np.diff(after, append=len(second)) > 0
+        return Spans(first[direct], second[after[direct]])
+    before = np.searchsorted(first, second, "left" if hold else "right") - 1
+    direct = np.diff(before, prepend=-1) > 0
+    return Spans(first[before[direct]], second[direct])
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For groups of these sizes laid end to end: each member's group, and its place in the group."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
+
+
+def run_bounds(keys: Ints) -> tuple[Ints, Ints]:
+    """The first and last index of each run of equal keys, none of which is negative."""
+    return np.flatnonzero(np.diff(keys, prepend=-1)), np.flatnonzero(np.diff(keys, append=-1))
