@@ -1,0 +1,97 @@
+"""Small captures for the tests of the reference and of `check`."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ledtrace import reference
+from ledtrace.capture import MemoryCapture, Signal
+
+MHZ = 10**6
+GHZ = 10**9
+REQUIRED = {
+    "mic3291": ["dc"],
+    "sempulse": ["spif"],
+    "dm163": ["dck", "sin", "lat_b"],
+    "a6282": ["clk", "sdi"],
+    "rt8532a": ["pwm"],
+}
+
+
+@dataclass(frozen=True)
+class Wave:
+    """A capture as a script: a pin's name toggles it, and a number waits that many samples.
+
+    `chip` is a decoder with its options. Pins start low, except those in `high`. A pin is connected
+    if it is required, toggled, or in `high` or `low`.
+    """
+
+    chip: str
+    rate: int | None
+    script: str
+    high: str = ""
+    low: str = ""
+
+    def capture(self):
+        edges, now = defaultdict(set), 0
+        for word in self.script.split():
+            if word.isdigit():
+                now += int(word)
+            else:
+                edges[word] ^= {now}
+        pins = sorted({*REQUIRED[self.chip.split(":")[0]], *edges, *self.high.split(), *self.low.split()})
+        signals = [
+            Signal(int(pin in self.high.split()), np.array(sorted(edges[pin]), np.int64)) for pin in pins
+        ]
+        return MemoryCapture(pins, self.rate, signals, now)
+
+    def stack(self):
+        wiring = "".join(f":{pin}={pin}" for pin in self.capture().channels)
+        return self.chip + wiring + (",sc644" if self.chip == "sempulse" else "")
+
+
+def timed(script, rate, unit):
+    """A script whose numbers are in `unit` seconds, as one in samples."""
+    words = script.split()
+    return " ".join(
+        str(round(int(word) * Fraction(unit) * rate)) if word.isdigit() else word for word in words
+    )
+
+
+def train(value):
+    """A SemPulse train in microseconds, up to its last rising edge."""
+    return " 20 ".join(["spif 20 spif"] * (value + 1))
+
+
+def writes(*commands):
+    """SemPulse in microseconds from off: (address, data) writes, and pauses as plain numbers."""
+    parts = [f"{train(c[0])} 700 {train(c[1])} 700" if isinstance(c, tuple) else str(c) for c in commands]
+    return "1000 spif 2000 " + " ".join(parts)
+
+
+def shifted(bits, clock, data, step=100):
+    """Clock in a string of bits, leaving both pins low."""
+    pulse = f"{step} {clock} {step} {clock}"
+    return " ".join(f"{data} {pulse} {data} {step}" if bit == "1" else f"{pulse} {step}" for bit in bits)
+
+
+def modelled(wave):
+    capture = wave.capture()
+    name, *options = wave.chip.split(":")
+    signals = dict(zip(capture.channels, capture.edges(range(len(capture.channels))).signals, strict=True))
+    stack = [(name, dict(option.split("=") for option in options)), ("sc644", {})]
+    return reference.run(stack, signals, capture.length, wave.rate)
+
+
+def agreed(wave):
+    return modelled(wave)
+
+
+def rules(models):
+    return {rule.name: rule for rule in models[0].rules}
+
+
+def texts(model, *classes):
+    return [a.text for a in sorted(model.annotations(*classes), key=lambda a: (a.end, a.start))]
