@@ -8,6 +8,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from ledtrace.capture import limits
+from ledtrace.capture.units import parse_rate
 from ledtrace.errors import CaptureError
 
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
@@ -69,6 +70,18 @@ class Archive:
                 f"its {key} is {value[:30] or 'empty'}, and must be from 1 to the limit of {most:,}"
             )
         return int(value)
+
+    def samplerate(self, keys: dict[str, str]) -> int | None:
+        rate = parse_rate(keys.get("samplerate", "0"))
+        if rate is None or rate >= limits.SAMPLES:
+            raise self.error(f"its samplerate {keys['samplerate'][:30]!r} is not a rate")
+        return rate or None
+
+    @staticmethod
+    def probes(keys: dict[str, str]) -> dict[int, str]:
+        """The channels' names by number, in order."""
+        matches = map(re.compile("probe([0-9]{1,9})").fullmatch, keys)
+        return dict(sorted((int(match[1]), keys[match[0]]) for match in matches if match))
 
     def stored(self, member: ZipInfo) -> Iterator[bytes]:
         """A member's bytes as they are in the file."""

@@ -1,11 +1,14 @@
 """What the readers share to turn their data into blocks of changes."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledtrace.capture.model import Capture, Changes, Levels, Samples
+
+_Time = TypeVar("_Time", np.int64, np.float64)
 
 BLOCK = 1 << 16
 """The most changes in a block."""
@@ -77,3 +80,29 @@ def publish(capture: Capture, rough: Iterable[Changes]) -> Iterator[Changes]:
             if capture.on_progress:
                 capture.on_progress(reached / capture.length)
             yield Changes(samples[start:stop], levels[start:stop], reached)
+
+
+def interleave(streams: Sequence[Iterator[NDArray[_Time]]]) -> Iterator[list[NDArray[_Time]]]:
+    """Cut streams of sorted arrays, none empty, into steps that each follow the step before in time."""
+    heads = [next(stream, None) for stream in streams]
+    while live := [head for head in heads if head is not None]:
+        reach = min(head[-1] for head in live)
+        step = []
+        for index, head in enumerate(heads):
+            if head is None:
+                step.append(live[0][:0])
+                continue
+            cut = np.searchsorted(head, reach, "right")
+            step.append(head[:cut])
+            heads[index] = head[cut:] if cut < len(head) else next(streams[index], None)
+        yield step
+
+
+def from_edges(initial: int, streams: Sequence[Iterator[Samples]], length: int) -> Iterator[Changes]:
+    """Join each channel's stream of edges. Samples may repeat."""
+    level, start = initial, 0
+    for step in interleave(streams):
+        samples, levels = merge(level, step, start)
+        level, start = int(levels[-1]), int(samples[-1])
+        yield Changes(samples, levels, start)
+    yield Changes(*merge(level, [np.empty(0, np.int64)] * len(streams), start), length)

@@ -5,9 +5,15 @@ CHANNELS = 1 << 18
 COLUMNS = 1024
 """Channels in a logic analyzer's file."""
 LINE_BYTES = 1 << 20
+SCOPE_CHARACTERS = 2048
+"""In the name of a VCD's scope or variable."""
 HEADER_BYTES = 16 << 20
+GAPS = 100_000
+"""Chunks in a Logic 2 binary file."""
 EDGES_IN_MEMORY = 50_000_000
 CONVERTED_BYTES = 2 << 30
 """Samples written to a .sr, before compression."""
 SAMPLES = 1 << 62
 """Sample numbers, and their differences, fit in 64 bits."""
+SECONDS = 10**9
+"""The span of times that a rate is inferred from."""

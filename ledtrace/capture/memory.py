@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ledtrace.capture.blocks import BLOCK, merge, publish, settle
-from ledtrace.capture.model import Capture, Changes, Signal
+from ledtrace.capture.blocks import BLOCK, from_edges, publish, settle
+from ledtrace.capture.model import Capture, Changes, Samples, Signal
 
 
 class MemoryCapture(Capture):
@@ -27,18 +27,11 @@ class MemoryCapture(Capture):
                 raise ValueError(f"the edges of {name} do not rise strictly from 1 to {length - 1}")
 
     def changes(self, channels: Sequence[int]) -> Iterator[Changes]:
-        return publish(self, settle(merged([self._signals[index] for index in channels], self.length)))
+        signals = [self._signals[index] for index in channels]
+        initial = sum(int(signal.initial) << bit for bit, signal in enumerate(signals))
+        streams = [_in_blocks(signal.edges) for signal in signals]
+        return publish(self, settle(from_edges(initial, streams, self.length)))
 
 
-def merged(signals: Sequence[Signal], length: int) -> Iterator[Changes]:
-    """Interleave signals, a bounded number of edges at a time."""
-    rest = [signal.edges for signal in signals]
-    level = sum(int(signal.initial) << bit for bit, signal in enumerate(signals))
-    start = 0
-    while start < length:
-        end = min((int(edges[BLOCK]) for edges in rest if len(edges) > BLOCK), default=length)
-        cuts = [np.searchsorted(edges, end) for edges in rest]
-        samples, levels = merge(level, [edges[:cut] for edges, cut in zip(rest, cuts, strict=True)], start)
-        yield Changes(samples, levels, end)
-        rest = [edges[cut:] for edges, cut in zip(rest, cuts, strict=True)]
-        level, start = int(levels[-1]), end
+def _in_blocks(edges: Samples) -> Iterator[Samples]:
+    return (edges[start : start + BLOCK] for start in range(0, len(edges), BLOCK))

@@ -1,7 +1,7 @@
 """What every reader produces: channel names, a time base and edges."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
@@ -64,6 +64,8 @@ class Capture(ABC):
     """Samples in all; at least 1."""
     details: Mapping[str, str] = MappingProxyType({})
     """What else the file says of itself, for `ledtrace info`."""
+    aliases: Mapping[int, Sequence[str]] = MappingProxyType({})
+    """Other names that select a channel, by its index."""
     sigrok_path: Path | None = None
     """The file itself, when sigrok reads from it just what `changes()` gives."""
     on_progress: Progress | None = None
@@ -75,36 +77,45 @@ class Capture(ABC):
 
     def channel_index(self, name: str) -> int:
         """The index of the first channel with this name; `NAME@2` is the second."""
-        return find_channel(self.path, self.channels, name)
+        return find_channel(self.path, self.channels, self.aliases, name)
 
     def edges(self, channels: Sequence[int]) -> Edges:
         """Read the given channels whole."""
-        parts: list[list[Samples]] = [[np.empty(0, np.int64)] for _ in channels]
-        initial = before = None
-        held = end = 0
-        for samples, levels, end in self.changes(channels):  # noqa: B007
-            if not len(samples):
-                continue
-            if initial is None:
-                initial = before = levels[:1]
-            flips = levels ^ np.concatenate((before, levels[:-1]))
-            before = levels[-1:]
+        parts: list[list[Samples]] = [[] for _ in channels]
+        initial = held = 0
+        for number, (block, flips) in enumerate(with_flips(self.changes(channels))):
+            if number == 0:
+                initial = int(block.levels[0])
             for bit, part in enumerate(parts):
-                part.append(samples.compress(flips & flips.dtype.type(1 << bit) != 0))
+                part.append(block.samples.compress(has_bit(flips, bit)))
                 held += len(part[-1])
             if held > limits.EDGES_IN_MEMORY:
                 raise CaptureError(
                     f"{self.path}: more than {limits.EDGES_IN_MEMORY:,} edges, the most that are held in "
                     "memory. Take a part of it with --from and --to."
                 )
-        first = 0 if initial is None else int(initial[0])
         signals = []
         for bit, part in enumerate(parts):
-            signals.append(Signal(first >> bit & 1, np.concatenate(part)))
+            signals.append(Signal(initial >> bit & 1, np.concatenate(part)))
             part.clear()
-        return Edges(tuple(signals), end)
+        return Edges(tuple(signals), block.end)
 
-    def note(self, text: str) -> None:
-        """Add a note, unless an earlier reading did."""
+    def note(self, text: str, replacing: str | None = None) -> None:
+        """Add a note once. It takes the place of any that starts with `replacing`."""
+        if replacing:
+            self.notes[:] = [note for note in self.notes if not note.startswith(replacing)]
         if text not in self.notes:
             self.notes.append(text)
+
+
+def with_flips(blocks: Iterable[Changes]) -> Iterator[tuple[Changes, Levels]]:
+    """Each block, and for each of its samples the bits that changed there. None change in sample 0."""
+    before = None
+    for block in blocks:
+        levels = np.concatenate((block.levels[:1] if before is None else before, block.levels))
+        before = levels[-1:]
+        yield block, levels[1:] ^ levels[:-1]
+
+
+def has_bit(levels: Levels, bit: int) -> NDArray[np.bool_]:
+    return (levels & levels.dtype.type(1 << bit)).astype(bool)

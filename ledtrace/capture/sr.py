@@ -4,7 +4,6 @@ Analog channels are left out.
 """
 
 import os
-import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -18,7 +17,6 @@ from ledtrace.capture import limits
 from ledtrace.capture.archive import Archive, regroup
 from ledtrace.capture.blocks import differing, pack, publish
 from ledtrace.capture.model import Capture, Changes, Levels
-from ledtrace.capture.units import parse_rate
 
 _PIECE = 1 << 19
 """Bytes scanned at once: few enough to stay in the processor's cache."""
@@ -38,7 +36,7 @@ class SrCapture(Capture):
         self.notes = []
         keys = self._device()
         self._unit = archive.integer(keys, "unitsize", limits.COLUMNS // 8)
-        self.samplerate = self._rate(keys)
+        self.samplerate = archive.samplerate(keys)
         probes = self._probes(keys)
         self._bits, self.channels = tuple(probes), tuple(probes.values())
         name = keys["capturefile"].strip()
@@ -68,19 +66,12 @@ class SrCapture(Capture):
             raise archive.error("it holds only analog channels, and ledtrace reads logic channels")
         raise archive.error("its metadata names no logic data")
 
-    def _rate(self, keys: dict[str, str]) -> int | None:
-        rate = parse_rate(keys.get("samplerate", "0"))
-        if rate is None or rate >= limits.SAMPLES:
-            raise self._archive.error(f"its samplerate {keys['samplerate'][:30]!r} is not a rate")
-        return rate or None
-
     def _probes(self, keys: dict[str, str]) -> dict[int, str]:
         """Names by bit. Some drivers name probes whose bits they do not store."""
         if "total probes" in keys:
             self._archive.integer(keys, "total probes", limits.COLUMNS)
-        matches = map(re.compile("probe([0-9]{1,9})").fullmatch, keys)
-        named = sorted((int(match[1]) - 1, keys[match[0]]) for match in matches if match)
-        probes = {bit: name for bit, name in named if 0 <= bit < 8 * self._unit}
+        named = self._archive.probes(keys)
+        probes = {number - 1: name for number, name in named.items() if 1 <= number <= 8 * self._unit}
         if not probes:
             raise self._archive.error("its metadata names no logic channel")
         return probes

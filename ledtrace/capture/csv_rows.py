@@ -1,0 +1,208 @@
+"""A CSV's rows of data, parsed a block at a time with numpy."""
+
+import re
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ledtrace.capture.csv_layout import LEVEL, Layout, is_comment
+from ledtrace.capture.inference import Seconds
+from ledtrace.capture.model import Samples
+from ledtrace.capture.table import States
+from ledtrace.capture.text import INVALID, Flags, Scanner, level_table, line_error, quoted
+from ledtrace.capture.units import counted
+
+_LEVELS = level_table(b"0", b"1", b"xX")
+_QUOTED_COMMA = re.compile(rb'"( *-?[0-9][-0-9T: ]*),([0-9]+(?:[eE][-+]?[0-9]+|Z|[-+][0-9:]+)? *)"')
+_FLOAT = re.compile(rb"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
+_STAMP = re.compile(
+    rb"(?:([0-9]{4}-[0-9]{2}-[0-9]{2})T?)?([0-9]{1,2}):([0-5][0-9]):([0-6][0-9])(\.[0-9]+)?"
+    rb"(?:Z|([-+])([0-9]{2}):?([0-9]{2})?)?",
+    re.IGNORECASE,
+)
+_POWERS = 10.0 ** np.arange(19)
+
+
+class Rows(NamedTuple):
+    times: Seconds
+    """From the first row, in the file's unit. Empty if there is no time column."""
+    states: States
+
+
+class _Cells(NamedTuple):
+    """Where each row's cells end. A cell starts just after the end before it."""
+
+    scanner: Scanner
+    ends: Samples
+    lines: Samples
+
+    def starts(self, column: int) -> Samples:
+        return (self.ends[:, column - 1] if column else np.concatenate(([-1], self.ends[:-1, -1]))) + 1
+
+
+class RowParser:
+    def __init__(self, path: Path, layout: Layout) -> None:
+        self._path = path
+        self._layout = layout
+        self._columns = np.array(list(layout.channels))
+        # Each separator becomes a comma, and so a decimal comma a point.
+        separator = layout.separator.encode()
+        self._plain = bytes.maketrans(b"," + separator, b".,") if separator != b"," else None
+        self._base: int | None = None
+        """Taken off each time's whole part, so that a date keeps its nanoseconds in a float."""
+        self._fraction = 0.0
+        self.first = 0.0
+        self.last = 0.0
+        self.first_text = ""
+        self.decimals: set[int | None] = set()
+        """The fewest and most decimals of each block's times; None for times with an exponent."""
+        self.dated = False
+
+    def parse(self, line: int, block: bytes) -> Rows | None:
+        text = self._plain_text(block)
+        cells = self._split(text, line)
+        states = self._states(cells) if cells else None
+        if cells is None or states is None:
+            cells = self._tidy(block, text, line)
+            if cells is None:
+                return None
+            states = self._states(cells)
+            assert states is not None
+        column = self._layout.time_column
+        return Rows(np.empty(0) if column is None else self._times(cells, column), states)
+
+    def _plain_text(self, block: bytes) -> bytes:
+        """The same lines with commas between cells, decimal points, and no quotes or spaces."""
+        if not block.isascii():
+            block = block.replace("\N{MINUS SIGN}".encode(), b"-").replace(
+                "\N{NO-BREAK SPACE}".encode(), b" "
+            )
+        if self._layout.separator == " ":
+            block = re.sub(rb"(?m)^ +|(?<= ) +", b"", block)
+        if b'"' in block and not self._plain:
+            block = _QUOTED_COMMA.sub(rb"\1.\2", block)
+        unwanted = b'" \t'.replace(self._layout.separator.encode(), b"")
+        if self._plain or any(character in block for character in unwanted):
+            return block.translate(self._plain, unwanted)
+        return block
+
+    def _split(self, text: bytes, line: int) -> _Cells | None:
+        """The cells, if every line has as many as it should."""
+        scanner = Scanner(text)
+        line_ends = scanner.bytes == ord("\n")
+        ends = np.flatnonzero(line_ends | (scanner.bytes == ord(",")))
+        rows, width = int(np.count_nonzero(line_ends)), self._layout.width
+        if not rows or len(ends) != rows * width or not line_ends[ends[width - 1 :: width]].all():
+            return None
+        return _Cells(scanner, ends.reshape(rows, width), np.arange(line, line + rows))
+
+    def _states(self, cells: _Cells) -> States | None:
+        """The levels, if each is one valid character."""
+        states = np.empty((len(self._columns), len(cells.ends)), np.uint8)
+        for row, column in zip(states, self._layout.channels, strict=True):
+            starts = cells.starts(column)
+            if (cells.ends[:, column] - starts != 1).any():
+                return None
+            _LEVELS.take(cells.scanner.bytes.take(starts), out=row)
+        return None if states.max() == INVALID else states
+
+    def _tidy(self, block: bytes, text: bytes, first_line: int) -> _Cells | None:
+        """Line by line: leave out empty rows and comments, and report the first fault."""
+        rows, lines = [], []
+        for line, (raw, plain) in enumerate(
+            zip(block.split(b"\n"), text.split(b"\n"), strict=True), first_line
+        ):
+            row = plain.rstrip(b",")
+            if not row.strip(b".") or (not row[:1].isdigit() and is_comment(raw.decode("latin-1"))):
+                continue
+            rows.append(row)
+            lines.append(line)
+        if not rows:
+            return None
+        cells = self._split(b"\n".join(rows) + b"\n", 0)
+        if cells is None or self._states(cells) is None:
+            cells = self._split(b"".join(map(self._tidy_row, rows, lines)), 0)
+        return cells and cells._replace(lines=np.array(lines))
+
+    def _tidy_row(self, row: bytes, line: int) -> bytes:
+        cells, width = row.split(b","), self._layout.width
+        if len(cells) > width or len(cells) <= max(self._columns[-1], self._layout.time_column or 0):
+            cause = "the row is cut short: it" if len(cells) < width else "the row"
+            raise line_error(
+                self._path, line, f"{cause} has {counted(len(cells), 'cell')}, and should have {width}"
+            )
+        for column, name in self._layout.channels.items():
+            if not LEVEL.fullmatch(cells[column].decode("latin-1")):
+                raise line_error(self._path, line, f"{quoted(cells[column])} under {name} is not 0, 1 or X")
+            cells[column] = cells[column][:1]
+        return b",".join(cells + [b""] * (width - len(cells))) + b"\n"
+
+    def _times(self, cells: _Cells, column: int) -> Seconds:
+        scanner, starts, ends = cells.scanner, cells.starts(column), cells.ends[:, column].copy()
+        whole, fraction, decimals, plain = _decimals(scanner, starts, ends)
+        others = np.flatnonzero(~plain)
+        for index, start, end in zip(
+            others.tolist(), starts[others].tolist(), ends[others].tolist(), strict=True
+        ):
+            whole[index], fraction[index] = self._other_time(scanner.text[start:end], cells.lines, index)
+        if len(others):
+            self.decimals.add(None)
+        else:
+            self.decimals |= {int(decimals.min()), int(decimals.max())}
+        if self._base is None:
+            self._base, self._fraction = int(whole[0]), float(fraction[0])
+            self.first, self.first_text = (
+                self._base + self._fraction,
+                scanner.text[starts[0] : ends[0]].decode(),
+            )
+        times: Seconds = (whole - self._base) + (fraction - self._fraction)
+        backwards = np.flatnonzero(np.diff(times, prepend=self.last) < 0)
+        if len(backwards):
+            index = backwards[0]
+            time = quoted(scanner.text[starts[index] : ends[index]])
+            raise line_error(
+                self._path, cells.lines[index], f"time runs backwards: {time} is before the row above"
+            )
+        self.last = float(times[-1])
+        return times
+
+    def _other_time(self, cell: bytes, lines: Samples, index: int) -> tuple[int, float]:
+        """A time with an exponent, many digits or a date, as a whole part and a fraction."""
+        if _FLOAT.fullmatch(cell) and abs(number := float(cell)) < 1e18:
+            return int(number), number - int(number)
+        if stamp := _STAMP.fullmatch(cell):
+            day, hours, minutes, seconds, fraction, sign, zone_hours, zone_minutes = stamp.groups(b"0")
+            zone = (int(zone_hours) * 60 + int(zone_minutes)) * (-1 if sign == b"-" else 1)
+            if (days := _days(day)) is not None:
+                self.dated = True
+                return ((days * 24 + int(hours)) * 60 + int(minutes) - zone) * 60 + int(seconds), float(
+                    fraction
+                )
+        raise line_error(self._path, lines[index], f"{quoted(cell)} is not a time")
+
+
+@lru_cache(maxsize=4)
+def _days(day: bytes) -> int | None:
+    try:
+        return 0 if day == b"0" else date.fromisoformat(day.decode()).toordinal()
+    except ValueError:
+        return None
+
+
+def _decimals(scanner: Scanner, starts: Samples, ends: Samples) -> tuple[Samples, Seconds, Samples, Flags]:
+    """Fields such as -1.25: the whole parts, fractions and decimals, and which fields are of that kind."""
+    negative = scanner.bytes.take(starts) == ord("-")
+    points = np.flatnonzero(scanner.bytes == ord("."))
+    if len(points) != len(starts) or (points < starts).any() or (points >= ends).any():
+        points = np.minimum(np.append(points, len(scanner.bytes))[np.searchsorted(points, starts)], ends)
+    after = np.minimum(points + 1, ends)
+    whole, whole_sound = scanner.integers(starts + negative, points)
+    digits, digits_sound = scanner.integers(after, ends)
+    decimals = ends - after
+    fraction = digits / _POWERS.take(decimals, mode="clip")
+    if negative.any():
+        whole, fraction = np.where(negative, -whole, whole), np.where(negative, -fraction, fraction)
+    return whole, fraction, decimals, whole_sound & digits_sound & (points - starts + decimals > negative)

@@ -1,0 +1,74 @@
+"""A capture made of rows, each a time and every channel's level: a CSV, or Logic 2's merged files."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledtrace.capture.blocks import pack, publish, settle
+from ledtrace.capture.model import Capture, Changes
+from ledtrace.capture.names import listed
+from ledtrace.capture.spool import Spool
+from ledtrace.capture.text import UNKNOWN
+from ledtrace.capture.timebase import Grid, Ticks, Timeline, set_timebase
+
+States = NDArray[np.uint8]
+"""0, 1 or UNKNOWN, by channel and then by row."""
+
+
+class TableCapture(Capture):
+    """A reader adds all the rows, in order of time, and then calls `finish`."""
+
+    _grid: Grid
+
+    def __init__(self, path: Path, format: str, names: Sequence[str]) -> None:
+        self.path = path
+        self.format = format
+        self.channels = tuple(names)
+        self.notes = []
+        self._spool = Spool()
+        self._first = np.full(len(names), UNKNOWN, np.uint8)
+        self._latest = self._first.copy()
+        self._with_gaps: set[int] = set()
+
+    def add(self, times: Ticks, states: States) -> None:
+        for channel in np.flatnonzero(states.max(axis=1) == UNKNOWN):
+            self._with_gaps.add(int(channel))
+            row = np.concatenate((self._latest[channel : channel + 1], states[channel]))
+            states[channel] = row[np.maximum.accumulate(np.arange(len(row)) * (row != UNKNOWN))][1:]
+        for channel in np.flatnonzero(self._first == UNKNOWN):
+            self._first[channel] = states[channel, np.argmax(states[channel] != UNKNOWN)]
+        self._latest = states[:, -1].copy()
+        self._spool.append(times, states)
+
+    def times(self) -> Iterator[Ticks]:
+        return (times for (times,) in self._spool.read(1))
+
+    def finish(self, timeline: Timeline, wanted_rate: int | None) -> None:
+        self._grid = set_timebase(self, timeline, wanted_rate)
+        if self._with_gaps:
+            self.note(gaps_note([self.channels[index] for index in sorted(self._with_gaps)]))
+
+    def changes(self, channels: Sequence[int]) -> Iterator[Changes]:
+        return publish(self, settle(self._rows(channels)))
+
+    def _rows(self, channels: Sequence[int]) -> Iterator[Changes]:
+        for times, states in self._spool:
+            samples = self._grid.samples(times)
+            levels = pack([self._known(states[index], index) for index in channels], len(times))
+            inside = np.searchsorted(samples, self.length)
+            yield Changes(samples[:inside], levels[:inside], min(int(samples[-1]), self.length - 1))
+        yield Changes(samples[:0], levels[:0], self.length)
+
+    def _known(self, states: States, channel: int) -> States:
+        return (
+            states if states[0] != UNKNOWN else np.where(states == UNKNOWN, self._first[channel] & 1, states)
+        )
+
+
+def gaps_note(names: Sequence[str]) -> str:
+    return (
+        f"There are gaps with no data on {listed(names)}. A channel keeps its level through a gap, "
+        "and starts with its first known level."
+    )
