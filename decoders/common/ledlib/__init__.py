@@ -1,0 +1,1 @@
+"""What the ledtrace decoders share. Only `host` imports sigrok."""

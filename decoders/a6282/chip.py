@@ -1,0 +1,139 @@
+"""The A6282's pins, limits and latches, after Allegro's datasheet of 2008.
+
+Left out: undervoltage lockout, thermal shutdown, and the delays of the outputs.
+"""
+
+from ledlib.machine import Pins
+from ledlib.packet import row_levels
+from ledlib.shift import Register, ShiftMachine, Tally
+from ledlib.timing import LONG_AGO, duration, frequency, limits
+from ledlib.units import MHZ, NS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .pd import Decoder
+
+LE, OE, SDO = 1 << 2, 1 << 3, 1 << 4
+FIRST_ROW = 5
+OUTPUTS = 16
+
+FCLK_ALONE = frequency("fCLK", None, 30 * MHZ)
+FCLK_CASCADED = frequency("fCLK", None, 25 * MHZ)
+RULES = (
+    duration("twh0", 16 * NS),
+    duration("twh1", 20 * NS),
+    duration("tsu0", 10 * NS),
+    duration("tsu1", 10 * NS),
+    duration("th0", 10 * NS),
+    duration("th1", 10 * NS),
+    duration("twOE", 60 * NS),
+)
+
+LEAST_REXT = 374
+
+
+def output_current(rext: float, low_voltage: bool) -> "tuple[int, int]":
+    """In mA, as a fraction: gain / rext + offset, with both given here in hundredths."""
+    gain, offset = (1848310, 67) if low_voltage else (1884120, 68)
+    ohms, per = float(rext).as_integer_ratio()
+    return gain * per + offset * ohms, 100 * ohms
+
+
+class A6282(ShiftMachine):
+    def __init__(self, pins: Pins, rate: int, chips: int, report: "Decoder") -> None:
+        self.rules = rules = limits(RULES + (FCLK_CASCADED if chips > 1 else FCLK_ALONE,), rate, report.show)
+        super().__init__(
+            pins,
+            report,
+            Register(OUTPUTS, OUTPUTS, chips, report.show_word),
+            (rules["fCLK"], rules["twh0"], None),
+            (rules["tsu0"], rules["th0"]),
+        )
+        self.report = report
+        self.connected = pins.connected
+        self.le_high = pins.is_high(LE, unconnected=True)
+        self.le_rose = self.le_fell = self.oe_rose = self.oe_fell = LONG_AGO
+        self.has_latched = False
+        self.unshown_since = None  # type: int | None
+        self.garbage = Tally(report.warn_garbage)
+        self.wrong_sdo = Tally(report.warn_serial_out)
+        self._report_gating(0)
+
+    def before_clock(self, sample: int, changed: int) -> None:
+        if changed & LE:
+            self.close_bit(sample)
+            if not self.levels & LE:
+                self.le_high = False
+                self.le_fell = sample
+                self.rules["twh1"].judge(self.le_rose, sample)
+                self._latch(sample)
+        if changed & OE:
+            self._oe_edge(sample)
+
+    def clocked(self, sample: int, levels_before: int) -> None:
+        register = self.register
+        if self.unshown_since is None:
+            self.unshown_since = sample
+        if self.le_fell > self.rose:
+            self.rules["th1"].judge(self.le_fell, sample)
+        if self.connected & SDO and register.shifted_out_other_than(levels_before & SDO):
+            self.wrong_sdo.add(sample)
+        if not self.le_high:
+            # Nothing more can happen at a clock until LE rises.
+            self.watch_clocks = bool(self.connected & SDO)
+            return
+        if self.connected & ~self.levels & OE:
+            self.garbage.add(sample)
+        if register.clocks % register.length == 0:
+            (self._update if self.connected & LE else self._latch)(sample)
+
+    def after_clock(self, sample: int, changed: int) -> None:
+        if changed & self.levels & LE:
+            if self.rose > self.le_rose:
+                self.rules["tsu1"].judge(self.rose, sample)
+            self.le_high = self.watch_clocks = True
+            self.le_rose = sample
+            self._update(sample)
+        if changed & OE or changed >> FIRST_ROW:
+            self._report_gating(sample)
+
+    def finish(self) -> None:
+        super().finish()
+        if self.connected & LE and self.le_high:
+            self._latch(self.last_edge)
+        self.wrong_sdo.flush()
+        self.report.leds.finish(self.last_edge)
+
+    def _oe_edge(self, sample: int) -> None:
+        if self.levels & OE:
+            self.rules["twOE"].judge(self.oe_fell, sample)
+            self.oe_rose = sample
+            return
+        if self.oe_fell != LONG_AGO:
+            self.report.show_dimming(self.oe_fell, sample, self.oe_rose - self.oe_fell)
+        self.oe_fell = sample
+
+    def _latch(self, sample: int) -> None:
+        register = self.register
+        self._update(sample)
+        self.periods.split()
+        start = register.first_clock if register.clocks else max(self.le_rose, 0)
+        self.report.show_latch(start, sample, register.held())
+        le_has_moved = max(self.le_rose, self.le_fell) != LONG_AGO
+        if register.clocks not in (0, register.length) and le_has_moved:
+            self.report.warn_clock_count(register, sample, not self.has_latched)
+        register.clocks = 0
+        self.has_latched = True
+
+    def _update(self, sample: int) -> None:
+        """The outputs take what the register holds."""
+        if self.unshown_since is None:
+            return
+        self.report.show_outputs(self.unshown_since, sample, self.register.held(), bool(self.levels & OE))
+        self.unshown_since = None
+        self.garbage.flush()
+        self.wrong_sdo.flush()
+
+    def _report_gating(self, sample: int) -> None:
+        rows = row_levels(self.levels >> FIRST_ROW, self.connected >> FIRST_ROW)
+        self.report.leds.change(sample, enabled=not self.levels & OE, rows=rows)

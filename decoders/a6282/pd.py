@@ -1,0 +1,104 @@
+"""Declares the a6282 decoder and words its annotations."""
+
+import re
+
+from ledlib import units
+from ledlib.host import TIMING_ROW, WARNING_ROW, declare_rows
+from ledlib.machine import Pins
+from ledlib.memo import Memo
+from ledlib.options import CHIPS, VDD
+from ledlib.packet import ROW_CHANNELS, LedOutputs
+from ledlib.shift_host import BITS_ROW, ShiftDecoder, hex_digits, split_words
+
+from .chip import A6282, LEAST_REXT, OUTPUTS, output_current
+
+_VALUES = {"0": 0, "1": 1, "?": None}
+
+
+def _ranges(bit: str, outputs: str) -> str:
+    spans = ((run.start(), run.end() - 1) for run in re.finditer("[%s]+" % bit, outputs))
+    return " ".join("%d" % first if first == last else "%d-%d" % (first, last) for first, last in spans)
+
+
+def _outputs_on(word: str) -> str:
+    on, unknown = _ranges("1", word[::-1]), _ranges("?", word[::-1])
+    return ", ".join(filter(None, (on, unknown and "unknown " + unknown))) or "none"
+
+
+def _word_texts(word: int) -> "list[str]":
+    return ["Word %04X" % word, "%04X" % word]
+
+
+class Decoder(ShiftDecoder):
+    id = "a6282"
+    name = "A6282"
+    longname = "Allegro A6282"
+    desc = "16-channel constant-current LED driver."
+    outputs = ["led"]
+    channels = (
+        {"id": "clk", "name": "CLK", "desc": "Shift clock"},
+        {"id": "sdi", "name": "SDI", "desc": "Serial data in"},
+    )
+    optional_channels = (
+        {"id": "le", "name": "LE", "desc": "Latch enable"},
+        {"id": "oe", "name": "OE", "desc": "Output enable, active low"},
+        {"id": "sdo", "name": "SDO", "desc": "Serial data out of the farthest chip"},
+    ) + ROW_CHANNELS
+    options = (
+        CHIPS,
+        VDD,
+        {"id": "rext", "desc": "Resistor on REXT (ohm)", "default": 910.0},
+    )
+    annotations, annotation_rows = declare_rows(
+        BITS_ROW,
+        ("words", "Words", ("word", "Word")),
+        ("latches", "Latches", ("latch", "Latch")),
+        ("outputs", "Outputs", ("output", "Outputs on")),
+        ("dimming", "Dimming", ("oe-duty", "OE duty")),
+        TIMING_ROW,
+        WARNING_ROW,
+    )
+    serial_out = "SDO"
+
+    def build(self, pins: Pins) -> A6282:
+        chips, rext = self.option("chips"), float(self.option("rext"))
+        if rext < LEAST_REXT:
+            ohms = units.number(*rext.as_integer_ratio())
+            self.note("rext %s ohm is under the %d ohm minimum" % (ohms, LEAST_REXT), "rext too low")
+        current = output_current(rext, self.option("vdd") == "3.3")
+        self.current = units.milliamps(*current)
+        self.leds = LedOutputs(self.send, self.id, self.rate, OUTPUTS * chips, current[0] / current[1])
+        self.word_texts = Memo(_word_texts)
+        self.hex_of = Memo(hex_digits)
+        self.outputs_on = Memo(_outputs_on)
+        self.dimming_texts = Memo(self._dimming_texts)
+        return A6282(pins, self.rate, chips, self)
+
+    def show_word(self, start: int, end: int, word: int) -> None:
+        self.show("word", start, end, self.word_texts[word])
+
+    def show_latch(self, start: int, end: int, bits: str) -> None:
+        words = " ".join([self.hex_of[word] for word in split_words(bits, OUTPUTS)])
+        self.show("latch", start, end, ["Latch " + words, words, "Latch", "L"])
+
+    def show_outputs(self, start: int, end: int, bits: str, blanked: bool) -> None:
+        lists = [self.outputs_on[word] for word in split_words(bits, OUTPUTS)]
+        chips = "; ".join(["chip %d: %s" % numbered for numbered in enumerate(lists)])
+        text = "Outputs on at %s: %s%s" % (self.current, chips, " (blanked by OE)" if blanked else "")
+        self.show("output", start, end, [text, "On: " + "; ".join(lists), "Outputs", "O"])
+        values = tuple(map(_VALUES.get, bits[::-1]))
+        self.leds.change(end, values=values, drive=values)
+
+    def show_dimming(self, start: int, end: int, low: int) -> None:
+        self.show("oe-duty", start, end, self.dimming_texts[low, end - start])
+
+    def warn_garbage(self, start: int, end: int, clocks: int) -> None:
+        text = "%s with LE high and OE low: the LEDs show garbage" % units.counted(clocks, "clock")
+        self.warn(start, end, text, "LEDs show garbage")
+
+    def _dimming_texts(self, low_and_period: "tuple[int, int]") -> "list[str]":
+        duty = units.duty(*low_and_period)
+        texts = ["OE duty " + duty, duty]
+        if self.rate:
+            texts.insert(0, "%s at %s" % (texts[0], units.hertz(self.rate, low_and_period[1])))
+        return texts

@@ -1,0 +1,88 @@
+"""The one edge loop, which feeds a machine from whatever host runs the decoder.
+
+It compares pin levels and never reads `matched` or calls `has_channel()`: the first differs by host,
+and the second corrupts a reference count in libsigrokdecode 0.5.3.
+"""
+
+from .machine import Machine, Pins
+from .timing import NEVER
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+    from typing import Any  # novermin
+
+
+def _bits(pins: "Sequence[int | None]", wanted: "tuple[int, ...]") -> int:
+    return sum(1 << index for index, pin in enumerate(pins) if pin in wanted)
+
+
+class _Levels(dict):  # type: ignore[type-arg]
+    """Maps what `wait()` returns to one integer."""
+
+    def __missing__(self, pins: "Sequence[int | None]") -> int:
+        # DSView refills the same tuple on each call, so the key has to be a copy.
+        copy = tuple(pin for pin in pins)
+        levels = self[copy] = _bits(copy, (1,))
+        return levels
+
+
+def first_pins(host: "Any") -> Pins:
+    """Read sample 0. An unconnected pin is 0xFF or None, by host."""
+    pins = host.wait()
+    return Pins(_bits(pins, (1,)), _bits(pins, (0, 1)))
+
+
+def follow(host: "Any", machine: Machine, pins: Pins) -> None:
+    """Feed `machine` every edge after sample 0, and return at the end of the capture.
+
+    Hosts end a capture by raising from `wait()`: SystemError, EOFError or a plain Exception.
+    """
+    blocks = getattr(host, "edge_blocks", None)
+    if blocks:
+        _follow_blocks(machine, blocks())
+        return
+    edges = [{pin: "e"} for pin in range(pins.connected.bit_length()) if pins.connected >> pin & 1]
+    (_follow_timed if machine.timed else _follow_untimed)(host, machine, edges)
+
+
+def _follow_blocks(machine: Machine, blocks: "Iterable[tuple[list[int], list[int], int]]") -> None:
+    """ledtrace's own engine has the edges ready, which saves a `wait()` on each."""
+    edge = machine.edge
+    for samples, levels, end in blocks:
+        for sample, level in zip(samples, levels):
+            while machine.deadline <= sample:
+                machine.expire()
+            edge(sample, level)
+        while machine.deadline <= end:
+            machine.expire()
+
+
+def _follow_untimed(host: "Any", machine: Machine, edges: "list[Any]") -> None:
+    wait, edge, levels_of = host.wait, machine.edge, _Levels()
+    while True:
+        try:
+            levels = levels_of[wait(edges)]
+        except Exception:
+            return
+        edge(host.samplenum, levels)
+
+
+def _follow_timed(host: "Any", machine: Machine, edges: "list[Any]") -> None:
+    levels_of = _Levels()
+    sample, before = 0, machine.levels
+    while True:
+        while machine.deadline <= sample + 1:
+            machine.expire()
+        # A new dictionary each time: pysigrok counts down inside it.
+        skip = [] if machine.deadline == NEVER else [{"skip": machine.deadline - sample - 1}]
+        try:
+            levels = levels_of[host.wait(edges + skip)]
+        except Exception:
+            return
+        sample = host.samplenum
+        if levels != before:
+            while machine.deadline <= sample:
+                machine.expire()
+            machine.edge(sample, levels)
+            before = levels

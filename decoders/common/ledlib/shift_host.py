@@ -1,0 +1,48 @@
+"""The wording that the decoders of clocked chips share."""
+
+from . import options, units
+from .host import PinDecoder
+from .shift import ONE, ZERO, Register
+
+BITS_ROW = ("bits", "Bits", ("bit", "Bit"))
+
+
+def hex_digits(bits: str) -> str:
+    """Bits as hex, with `?` for each digit that holds an unknown one."""
+    bits = "0" * (-len(bits) % 4) + bits
+    if "?" not in bits:
+        return "%0*X" % (len(bits) // 4, int(bits, 2))
+    digits = (bits[at : at + 4] for at in range(0, len(bits), 4))
+    return "".join("?" if "?" in digit else "%X" % int(digit, 2) for digit in digits)
+
+
+def split_words(bits: str, size: int) -> "list[str]":
+    """A register's words, the one nearest the controller first."""
+    return [bits[at - size : at] for at in range(len(bits), 0, -size)]
+
+
+class ShiftDecoder(PinDecoder):
+    # The name of the pin that shifts out.
+    serial_out = ""
+
+    def start(self) -> None:
+        super().start()
+        self.bit_annotations = {bit: [self.class_index["bit"], [chr(bit)]] for bit in (ZERO, ONE)}
+
+    def show_bit(self, start: int, end: int, bit: int) -> None:
+        self.put(start, end, self.out_ann, self.bit_annotations[bit])
+
+    def warn_clock_count(self, register: Register, end: int, is_first: bool, subject: str = "") -> None:
+        clocks = units.counted(register.clocks, "clock")
+        fitting, rest = divmod(register.clocks, register.chip_bits)
+        text = "%s%s, expected %d (chips=%d); " % (subject, clocks, register.length, self.option("chips"))
+        text += (
+            "no chain length fits" if rest or fitting > options.MOST_CHIPS else "chips=%d would fit" % fitting
+        )
+        if is_first and register.clocks < register.length:
+            text += "; the capture may have started inside it"
+        self.warn(register.first_clock, end, text, clocks)
+
+    def warn_serial_out(self, start: int, end: int, clocks: int) -> None:
+        text = "%s differs from the bits shifted in at %s" % (self.serial_out, units.counted(clocks, "clock"))
+        self.warn(start, end, text, self.serial_out + " differs")

@@ -1,0 +1,105 @@
+"""Datasheet limits, and the verdicts on intervals that were measured in samples.
+
+An interval of n samples truly lasted between n - 1 and n + 1 of them. It is a violation if all of
+that range is out of spec, and marginal if n is, but some of the range is not.
+"""
+
+from . import units
+from .memo import Memo
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    Ratio = tuple[int, int]  # novermin
+    Show = Callable[[str, int, int, list[str]], None]  # novermin
+
+# The verdicts are named as the annotation classes that show them.
+MARGINAL = "marginal"
+VIOLATION = "violation"
+
+# Stand-ins for "no such edge yet" and "no such limit", beyond any real sample number.
+LONG_AGO = -(1 << 80)
+NEVER = 1 << 90
+
+
+class Rule:
+    """A row of a datasheet's timing table: the shortest and longest legal interval, in seconds."""
+
+    def __init__(self, symbol: str, shortest: "Ratio", longest: "Ratio | None", as_frequency: bool) -> None:
+        self.symbol = symbol
+        self.shortest = shortest
+        self.longest = longest
+        self.as_frequency = as_frequency
+
+
+def duration(symbol: str, minimum: int, maximum: "int | None" = None) -> Rule:
+    """A rule on a time, with limits in nanoseconds."""
+    return Rule(symbol, (minimum, units.SECOND), (maximum, units.SECOND) if maximum else None, False)
+
+
+def frequency(symbol: str, minimum: "int | None", maximum: int) -> Rule:
+    """A rule on a frequency, with limits in hertz."""
+    return Rule(symbol, (1, maximum), (1, minimum) if minimum else None, True)
+
+
+def reach(nanoseconds: int, rate: int) -> int:
+    """The fewest samples that may have lasted this long."""
+    return nanoseconds * rate // units.SECOND
+
+
+def verdict_texts(symbol: str, form: "Callable[..., str]", value: "Ratio", limit: "Ratio") -> "list[str]":
+    """The texts for a `value` beyond its `limit`, both written by `form`."""
+    limit_text = form(*limit)
+    decimals = 3
+    while form(value[0], value[1], decimals) == limit_text:
+        decimals += 1
+    measured = "%s %s" % (symbol, form(value[0], value[1], decimals))
+    over = value[0] * limit[1] > limit[0] * value[1]
+    return [("%s > %s max" if over else "%s < %s min") % (measured, limit_text), measured, symbol, "!"]
+
+
+def with_remark(texts: "list[str]", remark: str) -> "list[str]":
+    return [texts[0] + remark] + texts if remark else texts
+
+
+class Limit:
+    """A rule turned into sample counts. With no sample rate, every interval meets it."""
+
+    def __init__(self, rule: Rule, rate: int, show: "Show") -> None:
+        self.rule = rule
+        self.rate = rate
+        self.show = show
+        self.texts = Memo(self.mean_texts)
+        top, bottom = rule.shortest
+        self.least = -(-top * rate // bottom)  # the fewest samples that meet the minimum
+        self.reach = top * rate // bottom  # the fewest that do not violate it
+        self.most = self.overrun = NEVER
+        if rate and rule.longest:
+            top, bottom = rule.longest
+            self.most = top * rate // bottom  # the most samples that meet the maximum
+            self.overrun = -(-top * rate // bottom) + 1  # the fewest that violate it
+
+    def verdict(self, samples: int) -> "str | None":
+        if self.least <= samples <= self.most:
+            return None
+        return MARGINAL if self.reach <= samples < self.overrun else VIOLATION
+
+    def judge(self, start: int, end: int, remark: str = "") -> bool:
+        """Show the verdict on an interval unless it is met, and tell whether it is a violation."""
+        verdict = self.verdict(end - start)
+        if verdict:
+            self.show(verdict, start, end, with_remark(self.texts[end - start], remark))
+        return verdict == VIOLATION
+
+    def mean_texts(self, samples: int, intervals: int = 1) -> "list[str]":
+        rule = self.rule
+        limit = rule.longest if rule.longest and samples > self.most * intervals else rule.shortest
+        value = (samples, self.rate * intervals)
+        if rule.as_frequency:
+            return verdict_texts(rule.symbol, units.hertz, value[::-1], limit[::-1])
+        return verdict_texts(rule.symbol, units.seconds, value, limit)
+
+
+def limits(rules: "tuple[Rule, ...]", rate: int, show: "Show") -> "dict[str, Limit]":
+    return {rule.symbol: Limit(rule, rate, show) for rule in rules}

@@ -1,0 +1,20 @@
+"""
+The Micrel MIC3291 is a boost LED driver whose 16 brightness levels are set by low
+pulses on its DC pin. This decoder shows each pulse's kind, the counting mode, the
+level with its feedback voltage and current, and where the timing breaks the
+datasheet. Sample at 1 MHz or more.
+
+The level is known from a shutdown on, or from the option 'initial'. 'Level ?' is
+unknown, and 'Level 6?' is unsure because a rule was violated since the last
+shutdown.
+"""
+
+import os
+import sys
+
+# A host imports every folder beside this one as a decoder, except common, so ledlib lives there.
+sys.path.append(os.path.join(os.path.dirname(os.path.dirname(__file__)), "common"))
+
+from .pd import Decoder
+
+__all__ = ["Decoder"]

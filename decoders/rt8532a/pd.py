@@ -1,0 +1,135 @@
+"""Declares the rt8532a decoder and words its annotations."""
+
+from ledlib import units
+from ledlib.host import TIMING_ROW, WARNING_ROW, PinDecoder, declare_rows
+from ledlib.machine import Pins
+from ledlib.memo import Memo
+from ledlib.packet import LedOutputs
+from ledlib.timing import Limit, verdict_texts, with_remark
+
+from . import chip
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+class _Current:
+    """A string's current. Two are equal if they read the same, so that they merge into one run."""
+
+    def __init__(self, texts: "list[str]", drive: float) -> None:
+        self.texts = texts
+        self.drive = drive
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Current) and self.texts == other.texts
+
+
+def _worst_of(texts: "list[str]", count: int) -> "list[str]":
+    return with_remark(texts, ", worst of %d" % count if count > 1 else "")
+
+
+class Decoder(PinDecoder):
+    id = "rt8532a"
+    name = "RT8532A"
+    longname = "Richtek RT8532A"
+    desc = "Six-string backlight driver with PWM dimming."
+    outputs = ["led"]
+    channels = ({"id": "pwm", "name": "PWM", "desc": "Dimming input"},)
+    optional_channels = ({"id": "en", "name": "EN", "desc": "Enable, active high"},)
+    options = (
+        {"id": "mode", "desc": "Dimming mode (MIX pin)", "default": "pwm", "values": ("pwm", "mixed", "dc")},
+        {"id": "riset", "desc": "Resistor on ISET (kohm)", "default": 12.0},
+    )
+    annotations, annotation_rows = declare_rows(
+        ("periods", "Periods", ("period", "Period")),
+        ("duties", "Duty", ("duty", "Duty"), ("shutdown", "Shutdown")),
+        ("currents", "Current", ("current", "Current of each string")),
+        TIMING_ROW,
+        WARNING_ROW,
+    )
+    lowest_rate = chip.LOWEST_RATE
+
+    def build(self, pins: Pins) -> chip.RT8532A:
+        self.full = top, bottom = chip.full_current(float(self.option("riset")))
+        if not chip.LEAST_CURRENT * bottom <= top <= chip.MOST_CURRENT * bottom:
+            sizes = (self._share(1, 1), chip.LEAST_CURRENT, chip.MOST_CURRENT)
+            self.note("Full current %s is outside %d-%d mA" % sizes, "riset out of range")
+        self.leds = LedOutputs(self.send, self.id, self.rate, 1, top / bottom)
+        self.piece_texts = Memo(self._piece_texts)
+        return chip.RT8532A(pins, self.rate, self.option("mode"), self)
+
+    def duty_text(self, high: int, period: int) -> str:
+        return units.duty(high, period)
+
+    def current(self, high: int, period: int) -> _Current:
+        mode = self.option("mode")
+        if mode == "dc" or (mode == "mixed" and 4 * high >= period):
+            steps = chip.AMPLITUDE_STEPS
+            step = (2 * high * steps + period) // (2 * period)
+            amplitude = self._share(step, steps)
+            return _Current(["%s DC (step %d of %d)" % (amplitude, step, steps), amplitude], step / steps)
+        stretch = 4 if mode == "mixed" else 1
+        average = self._share(high, period)
+        text = "%s average: %s for %s" % (
+            average,
+            self._share(1, stretch),
+            units.duty(stretch * high, period),
+        )
+        return _Current([text, average + " average", average], high / period)
+
+    def steady_current(self, is_high: bool) -> _Current:
+        amplitude = self._share(is_high, 1)
+        return _Current([amplitude + " DC", amplitude], float(is_high))
+
+    def show_duty(self, start: int, end: int, duty: str, highs: "list[int]") -> None:
+        period_texts, duty_texts = self.piece_texts[duty, end - start, sum(highs), len(highs)]
+        self.show("period", start, end, period_texts)
+        self.show("duty", start, end, duty_texts)
+
+    def show_steady(self, start: int, end: int, is_high: bool) -> None:
+        duty = units.duty(is_high, 1)
+        text = "Duty %s (steady %s)" % (duty, "high" if is_high else "low")
+        self.show("duty", start, end, [text, "Duty " + duty, duty])
+
+    def show_shutdown(self, start: int, end: int) -> None:
+        self.show("shutdown", start, end, ["Shutdown", "Off", "O"])
+
+    def show_current(self, start: int, end: int, current: _Current, periods: "list[None]") -> None:
+        self.show("current", start, end, current.texts)
+        if (current.drive,) != self.leds.state["drive"]:
+            self.leds.change(start, values=(current.drive,), drive=(current.drive,))
+
+    def send_enabled(self, sample: int, enabled: bool) -> None:
+        self.leds.change(sample, enabled=enabled, values=(None,), drive=(None,))
+
+    def show_worst_interval(
+        self,
+        start: int,
+        end: int,
+        fault: "tuple[str, Limit, Callable[[list[int]], int]]",
+        lengths: "list[int]",
+    ) -> None:
+        verdict, limit, worst = fault
+        self.show(verdict, start, end, _worst_of(limit.texts[worst(lengths)], len(lengths)))
+
+    def show_worst_duty(
+        self, start: int, end: int, fault: "tuple[str, int]", duties: "list[tuple[int, int]]"
+    ) -> None:
+        verdict, limit = fault
+        worst = min(duties, key=lambda duty: duty[0] / duty[1])
+        texts = verdict_texts("Dmin", units.percent, worst, (limit, chip.DUTY_PARTS))
+        self.show(verdict, start, end, _worst_of(texts, len(duties)))
+
+    def _share(self, numerator: int, denominator: int) -> str:
+        return units.milliamps(self.full[0] * numerator, self.full[1] * denominator)
+
+    def _piece_texts(self, piece: "tuple[str, int, int, int]") -> "tuple[list[str], list[str]]":
+        duty, samples, high, count = piece
+        period = units.seconds(samples, self.rate * count)
+        high_time = units.seconds(high, self.rate * count)
+        text = "Duty %s at %s" % (duty, units.hertz(self.rate * count, samples))
+        return (
+            ["Period %s, high %s" % (period, high_time), "Period " + period, period],
+            with_remark([text, "Duty " + duty, duty], " (%d periods)" % count if count > 1 else ""),
+        )

@@ -1,0 +1,173 @@
+"""The SemPulse interface, after Semtech's SC644 datasheet. Registers are left to stacked decoders."""
+
+from ledlib.machine import Pins
+from ledlib.timing import duration, limits, reach
+from ledlib.units import MS, NS, SECOND, US
+from ledlib.wire import WireMachine
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ledlib.timing import Limit  # noqa: F401
+
+    from .pd import Decoder
+
+RULES = (
+    duration("tSU", 1 * MS),
+    duration("tHI", 750 * NS, 250 * US),
+    duration("tLO", 750 * NS, 250 * US),
+    duration("tHOLDA", 500 * US, 5000 * US),
+    duration("tHOLDD", 500 * US),
+)
+BUS_RESET_TIME = SHUTDOWN_TIME = 10 * MS
+
+# Two samples between the longest bit and the shortest hold. Below that, one could pass for the other.
+LOWEST_RATE = 2 * SECOND // (250 * US)
+
+ADDRESS, DATA = "address", "data"
+MOST_EDGES = {ADDRESS: 32, DATA: 64}
+_HOLD_RULES = {ADDRESS: "tHOLDA", DATA: "tHOLDD"}
+
+# An idle bus tells stacked decoders the time for this many bus resets: longer than an SC644's longest fade.
+_TICKS = 100
+_STILL_HIGH = ", and still high"
+
+
+class _Write:
+    """A write from its first pulse on."""
+
+    def __init__(self, start: int) -> None:
+        self.start = start
+        self.sure = True
+        self.address = 0
+        self.part = ADDRESS
+        # The train that is being counted.
+        self.train_start = start
+        self.edges = 0
+
+
+class SemPulse(WireMachine):
+    def __init__(self, pins: Pins, rate: int, report: "Decoder") -> None:
+        self.rules = limits(RULES, rate, report.show)
+        super().__init__(pins, self.rules["tLO"], report.warn_one_sample)
+        self.report = report
+        self.shutdown_samples = reach(SHUTDOWN_TIME, rate)
+        self.standby_samples = reach(BUS_RESET_TIME, rate)
+        self.is_off = self.in_step = self.has_pulsed = False
+        self.write = None  # type: _Write | None
+        self.hold = None  # type: Limit | None
+        self.timed_out = False
+        self.enabled_at = self.enable_end = self.last_tick = 0
+        self.startup = None  # type: tuple[int, int] | None
+        if pins.levels:
+            self.once_lasted(self.rules["tHOLDA"].overrun, self._time_out)
+        else:
+            self.once_lasted(self.shutdown_samples, self._shut_down)
+
+    def high_ended(self, start: int, end: int) -> None:
+        if start and start == self.enabled_at:
+            if self.enable_end < start:
+                self._enabled(start, end)
+            # Judged once a pulse follows: it does not matter before a shutdown.
+            self.startup = (start, end)
+        elif self.write and self.write.edges:
+            self._judge_bit_high(self.write, start, end)
+        elif self.hold and (self.in_step or end - start <= self.hold.most):
+            self.hold.judge(start, end)
+        self.hold = None
+        self.timed_out = False
+        self.once_lasted(self.shutdown_samples, self._shut_down)
+
+    def low_ended(self, start: int, end: int) -> None:
+        if not start and not self.is_off and end > self.rules["tLO"].most:
+            self._turn_off("off", start, end)
+        if self.is_off:
+            self.is_off = False
+            self.enabled_at = end
+            self.once_lasted(self.rules["tSU"].reach, self._enabled)
+        else:
+            self._pulse(start, end)
+            self.once_lasted(self.rules["tHOLDA"].reach, self._held)
+
+    def finish(self) -> None:
+        if self.hold and self.timed_out:
+            self.hold.judge(self.last_edge, self.last_edge + self.hold.overrun, _STILL_HIGH)
+        if self.write:
+            self.report.warn_unfinished(self.write.start, self.last_edge)
+        self.report.send_instant("END", max(self.last_edge, self.last_tick))
+
+    def _pulse(self, start: int, end: int) -> None:
+        write = self.write = self.write or _Write(start)
+        if not write.edges:
+            write.train_start = start
+        write.edges += 1
+        self.report.show_pulse(start, end, write.edges)
+        if not self.in_step and not self.has_pulsed:
+            self.report.warn_out_of_step(start, end)
+        self.has_pulsed = True
+        if self.startup and self.rules["tSU"].judge(*self.startup):
+            write.sure = False
+        self.startup = None
+        if start and self.rules["tLO"].judge(start, end):
+            write.sure = False
+
+    def _judge_bit_high(self, write: _Write, start: int, end: int) -> None:
+        limit = self.rules["tHI"]
+        remark = ", or a hold too short for " + _HOLD_RULES[write.part] if end - start > limit.most else ""
+        if limit.judge(start, end, remark):
+            write.sure = False
+
+    def _held(self, start: int, end: int) -> None:
+        write, self.write = self.write, None
+        assert write
+        self.once_lasted(self.rules["tHOLDA"].overrun, self._time_out)
+        if write.edges > MOST_EDGES[write.part]:
+            self.report.warn_too_many(write.part, write.train_start, start, write.edges)
+            return
+        value = write.edges - 1
+        self.report.show_train(write.part, write.train_start, start, value)
+        self.hold = self.rules[_HOLD_RULES[write.part]]
+        if write.part == DATA:
+            self.report.show_write(write.start, end, write.address, value, write.sure and self.in_step)
+        else:
+            write.address, write.part, write.edges = value, DATA, 0
+            self.write = write
+
+    def _enabled(self, start: int, end: int) -> None:
+        self.enable_end = end
+        self.report.show_state("enable", start, end)
+        self.once_lasted(self.rules["tHOLDA"].overrun, self._time_out)
+
+    def _time_out(self, start: int, end: int) -> None:
+        if self.write:
+            self.report.warn_time_out(start, end, self.write.address, self.in_step)
+            self.write = None
+            self.timed_out = True
+            if not self.in_step:
+                # The train may have been the data of a write that began before the capture.
+                self.hold = None
+        self.in_step = True
+        self.once_lasted(self.standby_samples, self._stand_by)
+
+    def _stand_by(self, start: int, end: int) -> None:
+        if self.hold and self.timed_out:
+            self.hold.judge(start, end, _STILL_HIGH)
+        self.hold = None
+        self.report.show_state("standby", max(start, self.enable_end), end)
+        self._tick(start, end)
+
+    def _tick(self, start: int, end: int) -> None:
+        self.last_tick = end
+        self.report.send_instant("TIME", end)
+        if end - start < _TICKS * self.standby_samples:
+            self.once_lasted(end - start + self.standby_samples, self._tick)
+
+    def _shut_down(self, start: int, end: int) -> None:
+        if self.write:
+            self.report.warn_shutdown_inside(self.write.start, start)
+        self._turn_off("shutdown", start, end)
+
+    def _turn_off(self, state: str, start: int, end: int) -> None:
+        self.is_off = self.in_step = True
+        self.write = self.startup = None
+        self.report.show_state(state, start, end)
+        self.report.send(start, end, ["SHUTDOWN", None])

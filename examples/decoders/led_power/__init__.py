@@ -1,0 +1,5 @@
+"""An example that stacks on any ledtrace chip decoder: the sum of the outputs' currents."""
+
+from .pd import Decoder
+
+__all__ = ["Decoder"]
