@@ -1,9 +1,12 @@
 import os
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from ledtrace.cli import main
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -33,3 +36,16 @@ def tool():
 @pytest.fixture(scope="session")
 def sigrok_cli(tool):
     return tool("sigrok-cli")
+
+
+@pytest.fixture
+def cli(capsys):
+    """cli("decode", path) runs the command in this process, and gives its status, out and err."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=stop.value.code, out=out, err=err)
+
+    return run

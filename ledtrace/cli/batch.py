@@ -1,0 +1,59 @@
+"""Opens each capture for a command, tells how it was read, and goes on after one that fails."""
+
+import shlex
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ledtrace.capture import ReadOptions, find_captures
+from ledtrace.cli import terminal
+from ledtrace.errors import Exit, LedtraceError, UsageError
+
+if TYPE_CHECKING:
+    from ledtrace.capture.model import Capture
+    from ledtrace.job import Job
+
+
+def say_notes(capture: "Capture") -> None:
+    for note in dict.fromkeys(capture.notes):
+        terminal.say(f"{capture.path}: {note}")
+
+
+@contextmanager
+def opened(path: Path, stack: str | None, options: ReadOptions) -> Iterator["Job"]:
+    from ledtrace.job import open_job
+
+    terminal.label_progress(path.name)
+    job = open_job(path, stack, options, terminal.show_progress)
+    if job.origin:
+        terminal.say(f"{path}: {job.origin}: -P {shlex.quote(job.stack.text)}")
+    yield job
+    say_notes(job.capture)
+
+
+def captures_in(paths: Sequence[Path]) -> list[Path]:
+    """The files named, and the captures in the folders named. A folder without any is a mistake."""
+    found: list[Path] = []
+    for path in paths:
+        captures = find_captures([path])
+        if not captures:
+            raise UsageError(f"{path}: no captures in this folder")
+        found += captures
+    return found
+
+
+def for_each(paths: Sequence[Path], action: Callable[[Path], Exit]) -> Exit:
+    """Run `action` on every path, and give the highest status."""
+    status = Exit.OK
+    said = set()
+    for path in paths:
+        try:
+            status = max(status, action(path))
+        except LedtraceError as error:
+            # A mistake in the call is the same for every file.
+            if str(error) not in said:
+                terminal.say(str(error))
+            said.add(str(error))
+            status = max(status, error.exit_status)
+    return status

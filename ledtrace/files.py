@@ -1,0 +1,37 @@
+"""Writes a file whole or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ledtrace.errors import UsageError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A new file that takes the place of `path` only if the block ends well."""
+    target = Path(os.path.realpath(path))
+    scratch = target.parent / f".ledtrace-{os.getpid()}-{os.urandom(4).hex()}.tmp"
+    try:
+        if path.exists() and not path.is_file():
+            # A device or a pipe, such as /dev/stdout, is written to, never replaced.
+            with open(path, "wb") as file:
+                yield file
+            return
+        with open(scratch, "xb") as file:
+            yield file
+        if target.exists():
+            os.chmod(scratch, target.stat().st_mode)
+        os.replace(scratch, target)
+    except OSError as error:
+        raise UsageError(f"{path}: cannot be written: {error.strerror or error}") from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def refuse_to_overwrite(output: Path, *inputs: Path) -> None:
+    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+        raise UsageError(f"{output}: this is an input; name another file for the output")
