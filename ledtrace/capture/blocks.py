@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.capture.model import Capture, Changes, Levels, Samples
+from ledtrace.capture.model import MOST_AT_ONCE, Capture, Changes, Levels, Samples
 
 _Time = TypeVar("_Time", np.int64, np.float64)
 
@@ -16,8 +16,8 @@ BLOCK = 1 << 16
 
 def level_type(channels: int) -> np.dtype[np.unsignedinteger[Any]]:
     """The narrowest type with a bit for each channel."""
-    if channels > 64:
-        raise ValueError(f"{channels} channels asked for at once; the most is 64")
+    if channels > MOST_AT_ONCE:
+        raise ValueError(f"{channels} channels asked for at once; the most is {MOST_AT_ONCE}")
     return np.min_scalar_type((1 << channels) - 1)
 
 

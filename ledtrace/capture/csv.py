@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ledtrace.capture import limits
-from ledtrace.capture.csv_layout import Layout, read_layout
+from ledtrace.capture.csv_layout import SIGROK, Layout, read_layout
 from ledtrace.capture.csv_rows import RowParser
 from ledtrace.capture.inference import Printing
 from ledtrace.capture.model import Capture, Progress
@@ -87,11 +87,11 @@ class _Reader:
         capture, layout, parser = self._capture, self.layout, self._parser
         unit = Fraction(1) if parser.dated else layout.unit
         whole = parser.decimals == {0}
-        if not layout.counts_samples:
-            capture.details = {"start": parser.first_text}
+        if unit and layout.format != SIGROK:
+            capture.details = {"start": parser.first_text if parser.dated else f"{parser.first * unit:.9f} s"}
         # Logic 2 ends with a row that changes nothing, or has no data. sigrok's last row is a sample.
         before, last = self._tail.T
-        marks_end = self._repeats <= 1 and layout.format != "sigrok CSV"
+        marks_end = self._repeats <= 1 and layout.format != SIGROK
         marks_end &= bool(((last == before) | (last == UNKNOWN)).all()) and self._rows > 1
         timeline = Timeline(capture.times, parser.last, marks_end, None, None, layout.rate)
         rate = layout.rate or wanted_rate
@@ -126,7 +126,7 @@ class _Reader:
         if not whole:
             capture.note("The time column has no unit, and is read as seconds.")
             return Fraction(1)
-        if rate and self.layout.format == "sigrok CSV":
+        if rate and self.layout.format == SIGROK:
             return next(Fraction(1, 1000**power) for power in range(8) if 1000**power >= rate)
         if rate or wanted_rate:
             capture.note("The time column has no unit, and is read as sample numbers.")

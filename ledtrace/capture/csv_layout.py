@@ -1,239 +1,116 @@
-"""What the top of a CSV says: its separator, its columns, and the rate and length in its comments."""
+"""What a CSV's columns and comments mean."""
 
-import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
 from ledtrace.capture import limits
+from ledtrace.capture.csv_table import LEVEL, Table, find_table, is_time, time_unit
 from ledtrace.capture.names import listed
-from ledtrace.capture.opening import FORMATS
-from ledtrace.capture.text import decode_header, line_error
-from ledtrace.capture.units import SECONDS, parse_rate
+from ledtrace.capture.units import parse_rate
 from ledtrace.errors import CaptureError
 
-LEVEL = re.compile(r"([01])(?:[.,]0*)?|x", re.IGNORECASE)
-_NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?(?:[0-9][0-9.,]*|[.,][0-9]+)(?:e[-+]?[0-9]+)?", re.IGNORECASE)
-_STAMP = re.compile(r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]?)?[0-9]{1,2}:[0-9]{2}:[0-9]{2}\S*", re.IGNORECASE)
-_SEPARATORS = "\t;,| "
-_TOP_LINES = 2000
-_PREVIEW = 200
-_UNIT_WORDS = {
-    f"{prefix}seconds": SECONDS[f"{symbol}s"]
-    for prefix, symbol in (
-        ("", ""),
-        ("milli", "m"),
-        ("micro", "u"),
-        ("nano", "n"),
-        ("pico", "p"),
-        ("femto", "f"),
-    )
-}
-_TIME_NAME = re.compile(r"time(?: ?stamp)?|samples?(?: (?:number|index))?")
-_TIME_UNIT = re.compile(r".*[\[(] ?(\S+?) ?[\])]|(?:time|t)[ _/]+(?:in )?(\S+)|(\w+seconds|seconds)")
+SIGROK = "sigrok CSV"
+_SALEAE = {"time [s]": "Saleae Logic 2 CSV", "time[s]": "Saleae Logic 1 CSV"}
 _RATE = re.compile(r"sample ?rate\W{1,4}([0-9][0-9.,]* ?[a-z/]*)", re.IGNORECASE)
 _COUNT = re.compile(r"sample count\W{1,4}([0-9]{1,18})(?:[.,]([0-9]{1,9}))? ?([kmg]?)", re.IGNORECASE)
-_NAMES = re.compile(r"channels \([0-9]+/[0-9]+\):(.*)", re.IGNORECASE)
+
+_Columns = dict[int, tuple[str, list[str]]]
+"""The heading and first cells of each column that has either."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Layout:
+    format: str
     separator: str
     first_line: int
     """Of the rows of data."""
     width: int
     """Cells in a row, without empty ones at its end."""
-    format: str = "CSV"
-    time_column: int | None = None
-    unit: Fraction | None = None
+    time_column: int | None
+    unit: Fraction | None
     """Seconds in the time column's unit, if its heading gives one."""
-    counts_samples: bool = False
+    counts_samples: bool
     """The time column holds sample numbers."""
-    channels: dict[int, str] = field(default_factory=dict)
+    channels: dict[int, str]
     """Names by column."""
-    rate: int | None = None
-    lengths: Sequence[int] = ()
+    rate: int | None
+    lengths: Sequence[int]
     """What the stated number of samples may mean, the likeliest first."""
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
 
 
 def read_layout(path: Path, top: bytes) -> Layout:
-    """Work out the layout from the file's first lines."""
+    """`top` is the file's first lines."""
     notes: list[str] = []
-    raw = top.split(b"\n", _TOP_LINES + _PREVIEW)[:-1]
-    found = _first_row([line.decode("utf-8", "replace") for line in raw[:_TOP_LINES]])
-    if found is None:
-        raise _no_rows(path, top)
-    start, separator = found
-    lines = decode_header(b"\n".join(raw[: start + 1]), notes).split("\n")
-    lines += [line.decode("utf-8", "replace") for line in raw[start + 1 : start + _PREVIEW]]
-    if lines[start].count(separator) > limits.COLUMNS * (8 if separator == " " else 1):
-        raise line_error(path, start + 1, f"more than the limit of {limits.COLUMNS:,} channels")
-    table = [_cells(line, separator) for line in lines]
-    stated = _stated_names(table[:start])
-    if table[start] == stated or (
-        len(table[start]) > 2 and table[start] == list(map(str, range(len(table[start]))))
-    ):
-        start += 1  # the channels' names are numbers
-    heading = _heading(table[:start], lines, separator)
-    if (
-        heading is not None
-        and _is_damaged_row(table[heading])
-        and _heading(table[:heading], lines, separator) is not None
-    ):
-        start, heading = heading, _heading(table[:heading], lines, separator)
-    rows = [
-        row for line, row in zip(lines[start:], table[start:], strict=True) if row and not is_comment(line)
-    ]
-    if not rows:
-        raise _no_rows(path, top)
-    titles = table[heading] if heading is not None else []
-    if len(titles) < len(rows[0]) and not any(map(_is_time, titles)):
-        titles = []  # a title, and no headings
-    layout = Layout(separator, start + 1, max(len(titles), len(rows[0])), notes=notes)
-    comments = "\n".join(line for number, line in enumerate(lines[:start]) if number != heading or not titles)
-    _read_comments(layout, comments)
-    _read_columns(path, layout, titles, stated, rows)
-    layout.format = _format(comments, lines[heading] if heading is not None else "", titles)
-    return layout
-
-
-def is_comment(line: str) -> bool:
-    return re.match(r'[ \t"]*(?:#|;[ \t]*[^\W\dxX])', line) is not None
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    """Stripped, and without empty ones at the end."""
-    try:
-        cells = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        cells = line.split(separator)
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _is_value(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in (LEVEL, _NUMBER, _STAMP))
-
-
-def _first_row(lines: Sequence[str]) -> tuple[int, str] | None:
-    """The index of the first line of values, and what separates them."""
-    for number, line in enumerate(lines):
-        if not re.match(r"""[\s",;|]*[-+\N{MINUS SIGN}.]?[0-9xX]""", line):
-            continue
-        for separator in _SEPARATORS:
-            cells = [cell for cell in _cells(line[:20_000], separator) if cell]
-            if separator in line and len(cells) > 1 and all(map(_is_value, cells[: limits.COLUMNS])):
-                return number, separator
-        if line.strip(' \t",;') in ("0", "1"):
-            return number, next((separator for separator in ";\t" if separator in line), ",")
-    return None
-
-
-def _no_rows(path: Path, top: bytes) -> CaptureError:
-    heading = re.search(rb'(?im)^[ \t"]*(?:time|logic|; ?csv)\b.*\n', top[: 1 << 16])
-    if not heading:
-        return CaptureError(f"{path}: it is not a capture. {FORMATS}.")
-    line = top.count(b"\n", 0, heading.end()) + 1
-    return line_error(
-        path,
-        line,
-        "no row of a time and levels (0 or 1) follows the heading: the file is cut short, or is not an export of raw channels",
+    table = find_table(path, top, notes)
+    width = len(table.headings) or len(table.rows[0])
+    columns: _Columns = {}
+    for index, heading in enumerate(table.headings or [""] * width):
+        cells = [row[index] for row in table.rows if index < len(row) and row[index]]
+        if heading or cells:
+            columns[index] = heading, cells
+    time_column = _time_column(path, columns, table)
+    time_heading = "" if time_column is None else columns.pop(time_column)[0].lower()
+    return Layout(
+        format=_format(table, time_heading),
+        separator=table.separator,
+        first_line=table.first_line,
+        width=width,
+        time_column=time_column,
+        unit=time_unit(time_heading),
+        counts_samples=time_heading.startswith("sample") and not time_unit(time_heading),
+        channels=_channels(path, columns, table, notes),
+        rate=_rate(table.comments),
+        lengths=_lengths(table.comments),
+        notes=notes,
     )
 
 
-def _heading(above: Sequence[list[str]], lines: Sequence[str], separator: str) -> int | None:
-    """The last line that is neither empty nor a comment. A channel may be called #OE."""
-    for number in reversed(range(len(above))):
-        commented = re.match(r'[ \t"]*(?:; |# |;\w+ |sep=)', lines[number]) and not any(
-            map(_is_time, above[number])
-        )
-        if above[number] and not commented:
-            return number
-    return None
-
-
-def _is_damaged_row(cells: Sequence[str]) -> bool:
-    return len(cells) > 0 and 2 * sum(map(_is_value, cells)) >= len(cells) and not any(map(_is_time, cells))
-
-
-def _stated_names(above: Sequence[list[str]]) -> list[str]:
-    """sigrok's `; Channels (2/8): A, B`, which a spreadsheet may have spread over cells."""
-    for cells in above:
-        if names := _NAMES.search(", ".join(cells)):
-            return [name.strip() for name in names[1].split(",")]
-    return []
-
-
-def _read_comments(layout: Layout, comments: str) -> None:
-    if rate := _RATE.search(comments):
-        hertz = parse_rate(rate[1].rstrip(", ").replace(",", "."))
-        layout.rate = hertz if hertz and hertz < limits.SAMPLES else None
-    if count := _COUNT.search(comments):
-        whole, rest, factor = int(count[1]), count[2] or "0", 1000 ** " kmg".index(count[3].lower() or " ")
-        # DSView writes 2,000,896 as `2.896 M`: the remainder, without its leading zeros.
-        as_dsview, as_decimal = whole * factor + int(rest), int(Fraction(f"{whole}.{rest}") * factor)
-        layout.lengths = (as_dsview, as_decimal) if as_dsview % 64 == 0 else (as_decimal,)
-
-
-def _unit(title: str) -> Fraction | None:
-    match = _TIME_UNIT.fullmatch(title[:80].lower())
-    word = match[match.lastindex or 0] if match else ""
-    return SECONDS.get(word) or _UNIT_WORDS.get(word) or (SECONDS["s"] if word == "sec" else None)
-
-
-def _is_time(title: str) -> bool:
-    return bool(_unit(title) or _TIME_NAME.fullmatch(title.lower()))
-
-
-def _read_columns(
-    path: Path, layout: Layout, titles: list[str], stated: list[str], rows: list[list[str]]
-) -> None:
-    titles = titles + [""] * (layout.width - len(titles))
-    columns = [
-        [row[index] for row in rows if index < len(row) and row[index]] for index in range(layout.width)
+def _time_column(path: Path, columns: _Columns, table: Table) -> int | None:
+    first = min(columns)
+    headed = [
+        i for i, (heading, cells) in columns.items() if is_time(heading) and (i == first or _is_analog(cells))
     ]
-    used = [index for index in range(layout.width) if titles[index] or columns[index]]
-    timed = [
-        index
-        for index in used
-        if _is_time(titles[index]) and (index == used[0] or _is_analog(columns[index]))
-    ]
-    if len(timed) > 1 and titles[timed[0]] == titles[timed[1]]:
+    if len({columns[index][0] for index in headed}) < len(headed):
         raise CaptureError(f"{path}: it has a time column for each channel. Export it with one for all.")
-    if timed:
-        layout.time_column = next((index for index in timed if _unit(titles[index])), timed[0])
-        layout.unit = _unit(titles[layout.time_column])
-        layout.counts_samples = titles[layout.time_column].lower().startswith("sample") and not layout.unit
-    elif len(used) > len(stated) and _is_analog(columns[used[0]]) and len(used) > 1:
-        layout.time_column = used[0]
-    used = [index for index in used if index != layout.time_column]
+    if headed:
+        return next((index for index in headed if time_unit(columns[index][0])), headed[0])
+    return first if len(columns) > max(len(table.stated_names), 1) and _is_analog(columns[first][1]) else None
 
-    has_units = "logic" in (title.lower() for title in titles) and (
-        stated or len({titles[i].lower() for i in used}) < len(used) or len(used) == 1
-    )
-    if has_units and titles[used[-1]].lower() == "trigger":
-        used.pop()
-    names = [titles[index] for index in used]
-    if has_units or not any(names):
-        names = stated if len(stated) == len(used) else [""] * len(used)
-    analog = []
-    for number, (index, name) in enumerate(zip(used, names, strict=True)):
-        if titles[index].lower() != "logic" if has_units else _is_analog(columns[index]):
-            analog.append(name or f"column {index + 1}")
+
+def _channels(path: Path, columns: _Columns, table: Table, notes: list[str]) -> dict[int, str]:
+    names = [heading for heading, _ in columns.values()]
+    logic = [not _is_analog(cells) for _, cells in columns.values()]
+    by_units = _has_units(table)
+    if by_units:
+        logic = [name.lower() == "logic" for name in names if name.lower() != "trigger"]
+    if by_units or not any(names):
+        names = table.stated_names if len(table.stated_names) == len(logic) else [""] * len(logic)
+    channels, left_out = {}, []
+    for number, (index, name, is_logic) in enumerate(zip(columns, names, logic, strict=False)):
+        if is_logic:
+            channels[index] = name or f"D{number}"
         else:
-            layout.channels[index] = name or f"D{number}"
-    if not layout.channels:
+            left_out.append(name or f"column {index + 1}")
+    if not channels:
         raise CaptureError(
             f"{path}: no column holds levels (0 or 1): it has only analog channels, or is not a capture. "
             "Export a column for each logic channel."
         )
-    if analog:
-        layout.notes.append(f"Left out, as not levels (0 or 1): {listed(analog)}.")
+    if left_out:
+        notes.append(f"Left out, as not levels (0 or 1): {listed(left_out)}.")
+    return channels
+
+
+def _has_units(table: Table) -> bool:
+    """By default sigrok heads each column with its unit, which for a logic channel is `logic`."""
+    headings = [heading.lower() for heading in table.headings if heading and not is_time(heading)]
+    if table.stated_names:
+        return "logic" in headings and "logic" not in table.stated_names
+    return headings.count("logic") > 1 or headings == ["logic"]
 
 
 def _is_analog(cells: Sequence[str]) -> bool:
@@ -243,10 +120,25 @@ def _is_analog(cells: Sequence[str]) -> bool:
     return 2 * len(others) > len(cells) or fractions > 1 or (fractions == 1 and len(cells) <= 2)
 
 
-def _format(comments: str, heading: str, titles: Sequence[str]) -> str:
-    first = titles[0].lower() if titles else ""
-    if re.search("DSView|libsigrok4DSL", comments, re.IGNORECASE):
+def _format(table: Table, time_heading: str) -> str:
+    if re.search("DSView|libsigrok4DSL", table.comments, re.IGNORECASE):
         return "DSView CSV"
-    if "libsigrok" in comments.lower() or "logic" in heading.lower().split(","):
-        return "sigrok CSV"
-    return {"time [s]": "Saleae Logic 2 CSV", "time[s]": "Saleae Logic 1 CSV"}.get(first, "CSV")
+    if "libsigrok" in table.comments.lower() or _has_units(table):
+        return SIGROK
+    return _SALEAE.get(time_heading, "CSV")
+
+
+def _rate(comments: str) -> int | None:
+    stated = _RATE.search(comments)
+    rate = parse_rate(stated[1].rstrip(", ").replace(",", ".")) if stated else None
+    return rate if rate and rate < limits.SAMPLES else None
+
+
+def _lengths(comments: str) -> list[int]:
+    count = _COUNT.search(comments)
+    if not count:
+        return []
+    whole, rest, factor = int(count[1]), count[2] or "0", 1000 ** " kmg".index(count[3].lower() or " ")
+    # DSView counts in words of 64 samples, and writes 2,000,896 as `2.896 M`, without the zeros.
+    as_dsview, as_decimal = whole * factor + int(rest), int(Fraction(f"{whole}.{rest}") * factor)
+    return [as_dsview, as_decimal] if as_dsview % 64 == 0 else [as_decimal]

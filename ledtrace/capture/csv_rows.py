@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledtrace.capture.csv_layout import LEVEL, Layout, is_comment
+from ledtrace.capture.csv_layout import Layout
+from ledtrace.capture.csv_table import LEVEL, is_comment
 from ledtrace.capture.inference import Seconds
 from ledtrace.capture.model import Samples
 from ledtrace.capture.table import States

@@ -4,6 +4,8 @@ CHANNELS = 1 << 18
 """Channels in a file. Each bit of a VCD's vectors is one."""
 COLUMNS = 1024
 """Channels in a logic analyzer's file."""
+TITLE_LINES = 2000
+"""Above a CSV's rows."""
 LINE_BYTES = 1 << 20
 SCOPE_CHARACTERS = 2048
 """In the name of a VCD's scope or variable."""

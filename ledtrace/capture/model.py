@@ -18,6 +18,9 @@ Samples = NDArray[np.int64]
 Levels = NDArray[np.unsignedinteger[Any]]
 Progress = Callable[[float], None]
 
+MOST_AT_ONCE = 64
+"""Channels in one call of `changes()`, and in a .sr for PulseView."""
+
 
 class Changes(NamedTuple):
     """A block of the samples at which any of the requested channels changes."""

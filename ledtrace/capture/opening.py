@@ -10,8 +10,6 @@ from ledtrace.capture.model import Capture, Progress
 from ledtrace.capture.options import ReadOptions
 from ledtrace.errors import CaptureError
 
-FORMATS = "ledtrace reads .sr, VCD, .dsl, Logic 2 binary, and the CSV of Saleae, sigrok and DSView"
-
 _AS_IT_IS = ReadOptions()
 _ZIP = (b"PK\3\4", b"PK\5\6")
 _LOGIC2 = b"<SALEAE>"
@@ -88,20 +86,21 @@ def _open_zip(path: Path) -> Capture:
         return DslCapture(archive)
     if "meta.json" in archive.members:
         raise archive.error("Logic 2's own .sal is not read. Export its raw data as CSV or binary.")
-    raise archive.error(f"it is a zip archive with neither sigrok's metadata nor DSView's header. {FORMATS}.")
+    raise archive.error(
+        "it is not a capture: a zip archive with neither sigrok's metadata nor DSView's header"
+    )
 
 
 def _open_text(path: Path, rate: int | None, on_progress: Progress | None) -> Capture:
-    from ledtrace.capture.text import read_lines
+    from ledtrace.capture.text import not_a_capture, read_lines
 
-    with path.open("rb") as file:
-        if b"\0" * 4 in file.read(512):
-            raise CaptureError(f"{path}: it is not a capture. {FORMATS}.")
+    if b"\0" * 5 in _head(path):
+        raise not_a_capture(path)
     _, start = next(read_lines(path), (1, b""))
     if not start or (start.isspace() and path.stat().st_size < 1 << 16):
         raise CaptureError(f"{path}: the file is empty")
     if b"\0" in start[:512]:
-        raise CaptureError(f"{path}: it is not a capture. {FORMATS}.")
+        raise not_a_capture(path)
     if _VCD.search(start, 0, 1 << 14):
         from ledtrace.capture.vcd import VcdCapture
 

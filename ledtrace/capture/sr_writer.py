@@ -2,21 +2,21 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import numpy as np
 
 from ledtrace.capture import limits
 from ledtrace.capture.blocks import level_type
-from ledtrace.capture.model import Capture, Levels
+from ledtrace.capture.model import MOST_AT_ONCE, Capture, Levels
 from ledtrace.capture.units import rate_text
 from ledtrace.errors import CaptureError
+from ledtrace.files import replacing
 
 _CHUNK_BYTES = 4 << 20
-_MOST_CHANNELS = 64
+_THOROUGH_BYTES = 128 << 20
+"""Past this, time matters more than the size of the file."""
 _ESCAPES = str.maketrans({"\\": r"\\", "\n": r"\n", "\t": r"\t", "\r": r"\r", "\0": ""})
 
 
@@ -34,18 +34,19 @@ def write_sr(
     names = [capture.channels[index] for index in channels] if names is None else names
     if len(names) != len(channels):
         raise ValueError(f"{len(names)} names for {len(channels)} channels")
-    if not 1 <= len(channels) <= _MOST_CHANNELS:
+    if not 1 <= len(channels) <= MOST_AT_ONCE:
         raise CaptureError(
             f"{capture.path}: {len(channels):,} channels, and a .sr for PulseView holds from 1 to the limit "
-            f"of {_MOST_CHANNELS}. Choose some with `ledtrace convert --channel NAME`."
+            f"of {MOST_AT_ONCE}. Choose some with `ledtrace convert --channel NAME`."
         )
     unit = level_type(len(channels)).itemsize
     _refuse_oversize(capture, unit)
-    with _replacing(Path(path)) as file, ZipFile(file, "w") as archive:
+    with replacing(Path(path)) as file, ZipFile(file, "w") as archive:
         _add(archive, "version", b"2")
         _add(archive, "metadata", _metadata(capture.samplerate, names, unit))
+        effort = 6 if capture.length * unit <= _THOROUGH_BYTES else 1
         for number, chunk in enumerate(_chunks(capture, channels, _CHUNK_BYTES // unit), 1):
-            _add(archive, f"logic-1-{number}", chunk.astype(f"<u{unit}", copy=False).tobytes())
+            _add(archive, f"logic-1-{number}", chunk.astype(f"<u{unit}", copy=False).tobytes(), effort)
 
 
 def _refuse_oversize(capture: Capture, unit: int) -> None:
@@ -58,29 +59,11 @@ def _refuse_oversize(capture: Capture, unit: int) -> None:
         )
 
 
-@contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
-    target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        raise CaptureError(f"{path}: cannot be written: it is a folder or a device")
-    scratch = target.with_name(f".ledtrace-{os.urandom(6).hex()}.tmp")
-    try:
-        file = scratch.open("xb")
-        try:
-            with file:
-                yield file
-            scratch.replace(target)
-        finally:
-            scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise CaptureError(f"{path}: cannot be written: {error.strerror}") from error
-
-
-def _add(archive: ZipFile, name: str, data: bytes) -> None:
+def _add(archive: ZipFile, name: str, data: bytes, effort: int = 6) -> None:
     member = ZipInfo(name)  # dated 1980
     member.create_system = 3
     member.external_attr = 0o644 << 16
-    archive.writestr(member, data, ZIP_DEFLATED)
+    archive.writestr(member, data, ZIP_DEFLATED, effort)
 
 
 def _metadata(samplerate: int | None, names: Sequence[str], unit: int) -> bytes:

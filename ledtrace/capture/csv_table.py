@@ -1,0 +1,146 @@
+"""Finding the table at the top of a CSV: its separator, and its comments, headings and first rows."""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from ledtrace.capture import limits
+from ledtrace.capture.text import decode_header, line_error, not_a_capture
+from ledtrace.capture.units import SECONDS
+from ledtrace.errors import CaptureError
+
+LEVEL = re.compile(r"([01])(?:[.,]0*)?|x", re.IGNORECASE)
+_VALUE = re.compile(
+    r"x|[-+\N{MINUS SIGN}]?[.,]?[0-9][0-9.,]*(?:e[-+]?[0-9]+)?"
+    r"|(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]?)?[0-9]{1,2}:[0-9]{2}:[0-9]{2}\S*",
+    re.IGNORECASE,
+)
+_SEPARATORS = "\t;,| "
+_PREVIEW = 200
+_TIME_NAME = re.compile(r"time(?: ?stamp)?|samples?(?: (?:number|index))?")
+_TIME_UNIT = re.compile(r".*[\[(] ?(\S+?) ?[\])]|(?:time|t)[ _/]+(?:in )?(\S+)|(\w*seconds)")
+_PREFIXES = {"": "", "milli": "m", "micro": "u", "nano": "n", "pico": "p", "femto": "f"}
+_UNITS = {
+    **SECONDS,
+    **{
+        prefix + word: SECONDS[f"{letter}s"]
+        for prefix, letter in _PREFIXES.items()
+        for word in ("sec", "seconds")
+    },
+}
+_NAMES = re.compile(r"channels \([0-9]+/[0-9]+\):(.*)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Table:
+    separator: str
+    comments: str
+    stated_names: list[str]
+    """From sigrok's comment `; Channels (2/8): A, B`."""
+    headings: list[str]
+    first_line: int
+    rows: list[list[str]]
+    """The first few."""
+
+
+def find_table(path: Path, top: bytes, notes: list[str]) -> Table:
+    """`top` is the file's first lines."""
+    raw = top.split(b"\n", limits.TITLE_LINES + _PREVIEW)[:-1]
+    start, separator = _first_row(path, raw[: limits.TITLE_LINES])
+    lines = decode_header(b"\n".join(raw[: start + 1]), notes).split("\n")
+    lines += [line.decode("utf-8", "replace") for line in raw[start + 1 : start + _PREVIEW]]
+    cells = [_cells(line, separator) for line in lines]
+    if len(cells[start]) > limits.COLUMNS + 1:
+        raise line_error(path, start + 1, f"more than the limit of {limits.COLUMNS:,} channels")
+    stated = _stated_names(cells[:start])
+    filled = [
+        number for number, line in enumerate(lines) if cells[number] and not _is_remark(line, cells[number])
+    ]
+    above = [number for number in filled if number < start]
+    while above and cells[above[-1]] != stated and _is_damaged_row(cells[above[-1]]):
+        start = above.pop()  # parsing it says what is wrong
+    if cells[start] == stated or (len(cells[start]) > 2 and cells[start] == _count(len(cells[start]))):
+        above.append(start)  # the channels' names are numbers
+        start += 1
+    rows = [cells[number] for number in filled if number >= start and not is_comment(lines[number])]
+    if not rows:
+        raise _no_rows(path, raw)
+    headings = cells[above[-1]] if above else []
+    if len(headings) < len(rows[0]) and not any(map(is_time, headings)):
+        headings = []  # only a title
+    comments = "\n".join(line for number, line in enumerate(lines[:start]) if cells[number] is not headings)
+    return Table(separator, comments, stated, headings, start + 1, rows)
+
+
+def is_comment(line: str) -> bool:
+    """Among the rows. A spreadsheet's #VALUE! is a fault, not a comment."""
+    return re.match(r'[ \t"]*(?:#(?![A-Z/0]+[!?]|N/A|#)|;[ \t]*[^\W\dxX])', line) is not None
+
+
+def time_unit(heading: str) -> Fraction | None:
+    """The seconds in the unit of `Time [ms]`, `time_us` or `nanoseconds`."""
+    match = _TIME_UNIT.fullmatch(heading[:80].lower())
+    return _UNITS.get(match[match.lastindex or 0]) if match else None
+
+
+def is_time(heading: str) -> bool:
+    return bool(time_unit(heading) or _TIME_NAME.fullmatch(heading.lower()))
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    """Stripped, and without empty ones at the end."""
+    try:
+        cells = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = line.split(separator)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _count(length: int) -> list[str]:
+    return [str(number) for number in range(length)]
+
+
+def _first_row(path: Path, raw: Sequence[bytes]) -> tuple[int, str]:
+    """The index of the first line of values, and what separates them."""
+    for number, line in enumerate(line[:20_000].decode("utf-8", "replace") for line in raw):
+        if not re.match(r"""[\s",;|]*[-+\N{MINUS SIGN}]?[.,]?[0-9xX]""", line):
+            continue
+        for separator in filter(line.__contains__, _SEPARATORS):
+            cells = [cell for cell in _cells(line, separator) if cell][: limits.COLUMNS]
+            if len(cells) > 1 and all(map(_VALUE.fullmatch, cells)):
+                return number, separator
+        if line.strip(' \t",;') in ("0", "1"):
+            return number, next(filter(line.__contains__, ";\t"), ",")
+    raise _no_rows(path, raw)
+
+
+def _no_rows(path: Path, raw: Sequence[bytes]) -> CaptureError:
+    for number, line in enumerate(raw, 1):
+        if re.match(rb'(?i)[ \t"]*(?:time ?[\[(,;\t]|logic\b|; ?csv)', line):
+            cause = "no row of a time and levels (0 or 1) follows: the file is cut short, or is not raw data"
+            return line_error(path, number, cause)
+    return not_a_capture(path)
+
+
+def _is_remark(line: str, cells: Sequence[str]) -> bool:
+    """Above the rows, where a line may also start with a channel called #OE."""
+    return bool(re.match(r'[ \t"]*(?:; |# |;\w+ |sep=|META )', line)) and not any(map(is_time, cells))
+
+
+def _is_damaged_row(cells: Sequence[str]) -> bool:
+    levels = all(LEVEL.fullmatch(cell) for cell in cells[1:])
+    return len(cells) > 1 and not any(map(is_time, cells)) and (levels or bool(_VALUE.fullmatch(cells[0])))
+
+
+def _stated_names(above: Sequence[list[str]]) -> list[str]:
+    """A spreadsheet may have spread the comment over cells."""
+    for cells in above:
+        if names := _NAMES.search(", ".join(cells)):
+            return [name.strip() for name in names[1].split(",")]
+    return []
