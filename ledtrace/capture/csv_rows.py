@@ -27,9 +27,19 @@ _STAMP = re.compile(
 _POWERS = 10.0 ** np.arange(19)
 
 
+class Times(NamedTuple):
+    """A block's time column. Each time is in two parts, so that a date keeps its nanoseconds."""
+
+    whole: Samples
+    fraction: Seconds
+    decimals: set[int | None]
+    """The fewest and the most; None for times with an exponent or a date."""
+    first_text: str
+
+
 class Rows(NamedTuple):
-    times: Seconds
-    """From the first row, in the file's unit. Empty if there is no time column."""
+    lines: Samples
+    times: Times | None
     states: States
 
 
@@ -45,6 +55,8 @@ class _Cells(NamedTuple):
 
 
 class RowParser:
+    """Keeps no state between blocks, so that threads can share it."""
+
     def __init__(self, path: Path, layout: Layout) -> None:
         self._path = path
         self._layout = layout
@@ -52,15 +64,6 @@ class RowParser:
         # Each separator becomes a comma, and so a decimal comma a point.
         separator = layout.separator.encode()
         self._plain = bytes.maketrans(b"," + separator, b".,") if separator != b"," else None
-        self._base: int | None = None
-        """Taken off each time's whole part, so that a date keeps its nanoseconds in a float."""
-        self._fraction = 0.0
-        self.first = 0.0
-        self.last = 0.0
-        self.first_text = ""
-        self.decimals: set[int | None] = set()
-        """The fewest and most decimals of each block's times; None for times with an exponent."""
-        self.dated = False
 
     def parse(self, line: int, block: bytes) -> Rows | None:
         text = self._plain_text(block)
@@ -73,7 +76,7 @@ class RowParser:
             states = self._states(cells)
             assert states is not None
         column = self._layout.time_column
-        return Rows(np.empty(0) if column is None else self._times(cells, column), states)
+        return Rows(cells.lines, None if column is None else self._times(cells, column), states)
 
     def _plain_text(self, block: bytes) -> bytes:
         """The same lines with commas between cells, decimal points, and no quotes or spaces."""
@@ -141,7 +144,7 @@ class RowParser:
             cells[column] = cells[column][:1]
         return b",".join(cells + [b""] * (width - len(cells))) + b"\n"
 
-    def _times(self, cells: _Cells, column: int) -> Seconds:
+    def _times(self, cells: _Cells, column: int) -> Times:
         scanner, starts, ends = cells.scanner, cells.starts(column), cells.ends[:, column].copy()
         whole, fraction, decimals, plain = _decimals(scanner, starts, ends)
         others = np.flatnonzero(~plain)
@@ -149,26 +152,9 @@ class RowParser:
             others.tolist(), starts[others].tolist(), ends[others].tolist(), strict=True
         ):
             whole[index], fraction[index] = self._other_time(scanner.text[start:end], cells.lines, index)
-        if len(others):
-            self.decimals.add(None)
-        else:
-            self.decimals |= {int(decimals.min()), int(decimals.max())}
-        if self._base is None:
-            self._base, self._fraction = int(whole[0]), float(fraction[0])
-            self.first, self.first_text = (
-                self._base + self._fraction,
-                scanner.text[starts[0] : ends[0]].decode(),
-            )
-        times: Seconds = (whole - self._base) + (fraction - self._fraction)
-        backwards = np.flatnonzero(np.diff(times, prepend=self.last) < 0)
-        if len(backwards):
-            index = backwards[0]
-            time = quoted(scanner.text[starts[index] : ends[index]])
-            raise line_error(
-                self._path, cells.lines[index], f"time runs backwards: {time} is before the row above"
-            )
-        self.last = float(times[-1])
-        return times
+        first = scanner.text[starts[0] : ends[0]].decode()
+        places: set[int | None] = {None} if len(others) else {int(decimals.min()), int(decimals.max())}
+        return Times(whole, fraction, places, first)
 
     def _other_time(self, cell: bytes, lines: Samples, index: int) -> tuple[int, float]:
         """A time with an exponent, many digits or a date, as a whole part and a fraction."""
@@ -178,7 +164,6 @@ class RowParser:
             day, hours, minutes, seconds, fraction, sign, zone_hours, zone_minutes = stamp.groups(b"0")
             zone = (int(zone_hours) * 60 + int(zone_minutes)) * (-1 if sign == b"-" else 1)
             if (days := _days(day)) is not None:
-                self.dated = True
                 return ((days * 24 + int(hours)) * 60 + int(minutes) - zone) * 60 + int(seconds), float(
                     fraction
                 )

@@ -3,10 +3,7 @@
 Analog channels are left out.
 """
 
-import os
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from itertools import chain
 from zipfile import ZipInfo
@@ -17,12 +14,12 @@ from ledtrace.capture import limits
 from ledtrace.capture.archive import Archive, regroup
 from ledtrace.capture.blocks import differing, pack, publish
 from ledtrace.capture.model import Capture, Changes, Levels
+from ledtrace.capture.threads import in_order
 
 _PIECE = 1 << 19
 """Bytes scanned at once: few enough to stay in the processor's cache."""
 _WHOLE_CHUNK = 4 << 20
 """A chunk up to this size, which is sigrok's own, is one thread's job. A larger one is streamed."""
-_THREADS = min(os.cpu_count() or 1, 4)
 
 _Job = Callable[[], list[Changes]]
 """Finds the changes in some consecutive pieces, each counted from its own start."""
@@ -78,7 +75,7 @@ class SrCapture(Capture):
 
     def changes(self, channels: Sequence[int]) -> Iterator[Changes]:
         scanner = _Scanner(self._unit, [self._bits[index] for index in channels])
-        return publish(self, _joined(_in_order(self._jobs(scanner))))
+        return publish(self, _joined(in_order(self._jobs(scanner))))
 
     def _jobs(self, scanner: "_Scanner") -> Iterator[_Job]:
         idle: dict[tuple[int, int, bytes], list[Changes]] = {}
@@ -129,18 +126,6 @@ class _Scanner:
         words = {index: rows[:, index][samples] for index in self._masks}
         columns = [words[bit // self._width] >> word(bit % self._width) & word(1) for bit in self._bits]
         return Changes(samples, pack(columns, len(samples)), len(rows))
-
-
-def _in_order(jobs: Iterable[_Job]) -> Iterator[list[Changes]]:
-    """Run a few jobs ahead of the reader. zlib and numpy release the interpreter's lock."""
-    with ThreadPoolExecutor(_THREADS) as pool:
-        running: deque[Future[list[Changes]]] = deque()
-        for job in jobs:
-            running.append(pool.submit(job))
-            if len(running) > _THREADS:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
 
 
 def _joined(results: Iterable[list[Changes]]) -> Iterator[Changes]:

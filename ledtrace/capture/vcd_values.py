@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.capture import limits
 from ledtrace.capture.model import Levels, Samples
 from ledtrace.capture.text import INVALID, UNKNOWN, Flags, Scanner, level_table, line_error, quoted
+from ledtrace.capture.threads import in_order
 from ledtrace.errors import CaptureError
 
 _LEVELS = level_table(b"0lL", b"1hH", b"xXzZuUwW-")
@@ -55,77 +56,99 @@ class Values(NamedTuple):
 class ValueParser:
     def __init__(self, path: Path, codes: dict[bytes, int]) -> None:
         self._path = path
-        self._codes = codes
-        short = {
-            int.from_bytes(code.rjust(8, b"\0"), "little"): n for code, n in codes.items() if len(code) <= 8
-        }
-        self._keys = np.array([0, *sorted(short)], np.uint64)
-        self._numbers = np.array([0, *(short[key] for key in sorted(short))], np.min_scalar_type(len(codes)))
+        self._codes = _Codes(codes)
         self.time = 0
         self.last_change: int | None = None
         """The time of the last value change so far."""
 
     def parse(self, blocks: Iterable[tuple[int, bytes]]) -> Iterator[Values]:
-        rest, line = b"", 0
-        for line, block in blocks:
-            self._line = line = line - rest.count(b"\n")
-            text, rest = _without_comments(rest + block)
-            if len(rest) > limits.LINE_BYTES:
-                raise line_error(self._path, line + text.count(b"\n"), "a $comment has no $end within 1 MiB")
-            values, unfinished = self._block(_WHOLE_TIME.sub(rb"\1", text) if b".0" in text else text)
-            line += text.count(b"\n", 0, len(text) - len(unfinished)) if unfinished or rest else 0
-            rest = unfinished + rest
-            yield values
-        if rest:
-            raise line_error(self._path, line, f"the VCD is cut short after {quoted(rest.strip())}")
+        texts = _without_comments(self._path, blocks)
+        for block in in_order(partial(_Block, self._path, line, text, self._codes) for line, text in texts):
+            times = block.values.times
+            times[0] = self.time
+            block.require_forwards()
+            self.time = int(times[-1])
+            if block.last_moment is not None:
+                self.last_change = int(times[block.last_moment])
+            yield block.values
 
-    def _block(self, text: bytes) -> tuple[Values, bytes]:
-        """The values, and any last one whose code is in the next block."""
-        self._scanner = scanner = Scanner(text)
-        bounds = np.flatnonzero(np.diff(scanner.bytes > ord(" "), prepend=False, append=False))
-        starts, ends = bounds[0::2].copy(), bounds[1::2].copy()
-        kinds, apart = _classify(scanner.bytes.take(starts), ends - starts)
-        unfinished = b""
-        if len(apart) and apart[-1]:
-            unfinished = text[starts[-1] :]
-            starts, ends, kinds, apart = starts[:-1], ends[:-1], kinds[:-1], apart[:-1]
-        for index in np.flatnonzero((kinds == _OTHER) | (kinds == _KEYWORD)):
-            if text[starts[index] : ends[index]] not in _KEYWORDS:
-                raise self._error(starts[index], "is not a time or a value change")
 
-        stamps = np.flatnonzero(kinds == _TIME)
-        times = self._times(starts[stamps], ends[stamps])
-        changes = np.flatnonzero((kinds == _SCALAR) | (kinds >= _VECTOR))
-        holders = changes + apart[changes]
-        codes = self._lookup(starts[holders] + ~apart[changes], ends[holders])
-        moments = np.cumsum(kinds == _TIME, dtype=np.int32)[changes]
-        if len(changes):
-            self.last_change = int(times[moments[-1]])
-        logic = np.flatnonzero(kinds[changes] != _SKIPPED)
-        order = logic[np.argsort(codes[logic], kind="stable")]
-        changes = changes[order]
-        levels = self._levels(starts[changes], ends[changes], kinds[changes] == _VECTOR)
-        return Values(times, codes[order], moments[order], *levels), unfinished
+class _Codes:
+    """Identifier codes. Those of up to 8 characters are looked up as numbers, many at once."""
 
-    def _times(self, starts: Samples, ends: Samples) -> Samples:
-        times, sound = self._scanner.integers(starts + 1, ends)
-        self._require(sound & (ends - starts > 1), starts, "is not a time of up to 18 digits")
-        times = np.concatenate(([self.time], times))
-        self._require(
-            times[1:] >= times[:-1], starts, "is earlier than the time before it: time runs backwards"
-        )
-        self.time = int(times[-1])
-        return times
+    def __init__(self, codes: dict[bytes, int]) -> None:
+        self._all = codes
+        short = {
+            int.from_bytes(code.rjust(8, b"\0"), "little"): n for code, n in codes.items() if len(code) <= 8
+        }
+        self._keys = np.array([0, *sorted(short)], np.uint64)
+        self._numbers = np.array([0, *(short[key] for key in sorted(short))], np.min_scalar_type(len(codes)))
 
-    def _lookup(self, starts: Samples, ends: Samples) -> Levels:
-        keys = self._scanner.last_bytes(ends, ends - starts)
+    def find(self, scanner: Scanner, starts: Samples, ends: Samples) -> tuple[Levels, Flags]:
+        """Each code's number, and whether it is declared."""
+        sizes = ends - starts
+        keys = scanner.last_bytes(ends, sizes)
         found = np.searchsorted(self._keys, keys, "right") - 1
         numbers, known = self._numbers.take(found), self._keys.take(found) == keys
-        for index in np.flatnonzero(ends - starts > 8):
-            number = self._codes.get(self._scanner.text[starts[index] : ends[index]])
+        for index in np.flatnonzero(sizes > 8):
+            number = self._all.get(scanner.text[starts[index] : ends[index]])
             numbers[index], known[index] = number or 0, number is not None
-        self._require(known, starts, "is not the code of a declared variable")
-        return numbers
+        return numbers, known
+
+
+class _Block:
+    """Some lines, parsed without knowing those before them."""
+
+    def __init__(self, path: Path, line: int, text: bytes, codes: _Codes) -> None:
+        self._path, self._line = path, line
+        self._scanner = Scanner(_WHOLE_TIME.sub(rb"\1", text) if b"." in text else text)
+        starts, ends, kinds, apart = self._words()
+        stamps = np.flatnonzero(kinds == _TIME)
+        self._stamps = starts[stamps]
+        times, sound = self._scanner.integers(self._stamps + 1, ends[stamps])
+        self._require(
+            sound & (ends[stamps] - self._stamps > 1), self._stamps, "is not a time of up to 18 digits"
+        )
+
+        changes = np.flatnonzero((kinds == _SCALAR) | (kinds >= _VECTOR))
+        holders = changes + apart[changes]
+        code_starts = starts[holders] + ~apart[changes]
+        numbers, known = codes.find(self._scanner, code_starts, ends[holders])
+        self._require(known, code_starts, "is not the code of a declared variable")
+        moments = np.cumsum(kinds == _TIME, dtype=np.int32)[changes]
+        self.last_moment = int(moments[-1]) if len(changes) else None
+
+        order = np.argsort(numbers, kind="stable")
+        if (kinds == _SKIPPED).any():
+            order = order[kinds[changes[order]] != _SKIPPED]
+        changes = changes[order]
+        levels = self._levels(starts[changes], ends[changes], kinds[changes] == _VECTOR)
+        self.values = Values(np.concatenate(([0], times)), numbers[order], moments[order], *levels)
+
+    def require_forwards(self) -> None:
+        times = self.values.times
+        cause = "is earlier than the time before it: time runs backwards"
+        self._require(times[1:] >= times[:-1], self._stamps, cause)
+
+    def _words(self) -> tuple[Samples, Samples, NDArray[np.uint8], Flags]:
+        """Each word's start, end and kind, and whether it is a value whose code is the next word."""
+        scanner = self._scanner
+        bounds = np.flatnonzero(np.diff(scanner.bytes > ord(" "), prepend=False, append=False))
+        starts, ends = bounds[0::2], bounds[1::2]
+        kinds = _KINDS.take(scanner.bytes.take(starts))
+        apart = (kinds >= _VECTOR) | ((kinds == _SCALAR) & (ends - starts == 1))
+        if apart.any():
+            # A code may look like a value, as in `b10 b`: in a run of such words, every other one is a code.
+            numbers = np.arange(len(kinds))
+            apart &= (numbers - np.maximum.accumulate(np.where(apart, -1, numbers))) & 1 == 1
+            kinds[1:][apart[:-1]] = _CODE
+        for index in np.flatnonzero((kinds == _OTHER) | (kinds == _KEYWORD)):
+            if scanner.text[starts[index] : ends[index]] not in _KEYWORDS:
+                raise self._error(starts[index], "is not a time or a value change")
+        self._require(~apart[-1:], starts[-1:], "has no code after it: the VCD is cut short")
+        if b"\0" in scanner.text:
+            raise self._error(scanner.text.index(b"\0"), "is not text: the VCD is corrupt")
+        return starts, ends, kinds, apart
 
     def _levels(
         self, starts: Samples, ends: Samples, vectors: Flags
@@ -150,22 +173,14 @@ class ValueParser:
         return line_error(self._path, self._line + text.count(b"\n", 0, start), f"{quoted(word)} {cause}")
 
 
-def _classify(firsts: NDArray[np.uint8], sizes: Samples) -> tuple[NDArray[np.uint8], Flags]:
-    """Each word's kind, and whether it is a value whose code is the next word."""
-    kinds = _KINDS.take(firsts)
-    apart = (kinds >= _VECTOR) | ((kinds == _SCALAR) & (sizes == 1))
-    if apart.any():
-        # A code may look like a value, as in `b10 b`: in a run of such words, every other one is a code.
-        numbers = np.arange(len(kinds))
-        apart &= (numbers - np.maximum.accumulate(np.where(apart, -1, numbers))) & 1 == 1
-        kinds[1:][apart[:-1]] = _CODE
-    return kinds, apart
-
-
-def _without_comments(text: bytes) -> tuple[bytes, bytes]:
-    """The text with its comments' line ends only, and any last comment that has not ended."""
-    if b"$comment" not in text:
-        return text, b""
-    *_, last = [None, *_COMMENT.finditer(text)]
-    cut = last.start() if last and not last[1] else len(text)
-    return _COMMENT.sub(lambda comment: b" " + b"\n" * comment[0].count(b"\n"), text[:cut]), text[cut:]
+def _without_comments(path: Path, blocks: Iterable[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
+    """The same lines, with each $comment blanked."""
+    opened = None
+    for line, block in blocks:
+        text = block if opened is None else b"$comment " + block
+        if b"$" in text and (comments := list(_COMMENT.finditer(text))):
+            opened = None if comments[-1][1] else line + text.count(b"\n", 0, comments[-1].start())
+            text = _COMMENT.sub(lambda comment: b" " + b"\n" * comment[0].count(b"\n"), text)
+        yield line, text
+    if opened is not None:
+        raise line_error(path, opened, "the VCD is cut short: a $comment has no $end")
