@@ -17,12 +17,18 @@ from ledtrace.reference.rules import Limit, Rule, Verdict, Worst
 from ledtrace.reference.sc644 import SC644
 from ledtrace.reference.sempulse import SemPulse
 from ledtrace.reference.series import Annotation, Series
-from ledtrace.reference.wires import Pins
+from ledtrace.reference.wires import NO_SAMPLES, Pins
 
-__all__ = ["CHIPS", "Annotation", "Limit", "Model", "Rule", "Series", "Verdict", "Worst", "run"]
+__all__ = ["CHIPS", "Annotation", "Limit", "Model", "Rule", "Series", "Verdict", "Worst", "rule_names", "run"]
 
 CHIPS: dict[str, type[PinModel]] = {chip.id: chip for chip in (MIC3291, SemPulse, DM163, A6282, RT8532A)}
 """The models that can be the bottom of a stack, by decoder id."""
+
+
+def rule_names(chip: str) -> list[str]:
+    """The timing rules of one of `CHIPS`."""
+    idle = dict.fromkeys(CHIPS[chip].required, Signal(0, NO_SAMPLES))
+    return [rule.name for rule in CHIPS[chip](Pins(idle, 1, None), {}).rules]
 
 
 def run(

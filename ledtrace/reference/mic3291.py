@@ -79,14 +79,14 @@ class MIC3291(PinModel):
         self._after_off = np.concatenate(([self._starts_up], self._off))[:-1]
         self._after_gap = self._highs.lengths >= self._gap
 
-        fresh = self._off | self._after_off | self._after_gap
+        fresh = self._off | self._after_off | self._after_gap | (kinds == FAILED)
         fresh[:1] = True
-        opens_preset = self._after_off & ~self._after_gap & ~self._off
+        opens_preset = self._after_off & ~self._after_gap & ~self._off & (kinds != FAILED)
         self._preset = opens_preset[fresh][np.cumsum(fresh) - 1]
         kinds[self._preset & ((kinds == UP) | (kinds == DOWN))] = SHORT
         self._kinds = kinds
         self._mode = (kinds == UP) | (kinds == DOWN)
-        self._begins = fresh | (~self._preset & (self._mode | (kinds == FAILED)))
+        self._begins = fresh | self._mode
         self._steps = (kinds == SHORT) & (self._preset | ~self._begins)
         off_since = lows.starts[kinds == SHUTDOWN]
         self.shutdowns = Spans(off_since, off_since + self._reach(1260 * US))
@@ -156,12 +156,11 @@ class MIC3291(PinModel):
             return bool(self._lows.lengths[0] > longest)
         return bool(self._highs.ends[0] <= longest and self._kinds[0] == SHORT)
 
-    def _bursts(self) -> Iterator[tuple[int, int, int, bool, bool]]:
-        """For each burst, preset or off: its first and last low, its steps, and whether it holds a
-        violation and a failed shutdown."""
+    def _bursts(self) -> Iterator[tuple[int, int, int, int]]:
+        """For each burst, preset or off: its first and last low, its steps and its violations."""
         first, last = run_bounds(np.cumsum(self._begins))
-        totals = (np.add.reduceat(flags, first) for flags in (self._steps, self._bad, self._kinds == FAILED))
-        return zip(first.tolist(), last.tolist(), *(total.tolist() for total in totals), strict=True)
+        steps, violations = (np.add.reduceat(flags, first).tolist() for flags in (self._steps, self._bad))
+        return zip(first.tolist(), last.tolist(), steps, violations, strict=True)
 
     @cached_property
     def levels(self) -> list[Level]:
@@ -174,7 +173,7 @@ class MIC3291(PinModel):
             level, told, sure = LEVELS - 1, True, True
             if falls[0] >= self._gap:
                 found.append(Level(0, self._gap, level, True, 0, direction))
-        for first, last, steps, violated, failed in self._bursts():
+        for first, last, steps, violations in self._bursts():
             settles = falls[last + 1] - rises[last] >= self._gap
             if self._off[first]:
                 level, direction, told, sure = LEVELS - 1, -1, True, True
@@ -183,7 +182,7 @@ class MIC3291(PinModel):
                 continue
             if self._mode[first]:
                 direction, told = 1 if self._kinds[first] == UP else -1, not self._bad[first]
-            told, sure = told and not failed, sure and not violated
+            told, sure = told and self._kinds[first] != FAILED, sure and not violations
             if not steps:
                 continue
             level = None if level is None else (level + direction * steps) % LEVELS

@@ -146,7 +146,8 @@ class RT8532A(PinModel):
     def _content(self) -> Iterator[Series]:
         lengths = self.periods.lengths
         hundredths = (20_000 * self.highs + lengths) // (2 * lengths)
-        unlike = differs(hundredths) | (np.abs(np.diff(lengths, prepend=0)) > 1)
+        before = np.roll(lengths, 1)
+        unlike = differs(hundredths) | (np.abs(lengths - before) > np.maximum(before // 1000, 1))
         shown, first, last = self._pieces(self.periods, self._after_break | unlike)
         counts = last - first + 1
         yield Series(
