@@ -1,0 +1,1 @@
+"""Expected annotations stored beside captures: recording them, and comparing captures with them."""

@@ -1,0 +1,204 @@
+"""Compares one capture with its expectations, or records them."""
+
+import os
+import shlex
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+from ledtrace.capture import ReadOptions, open_capture
+from ledtrace.capture.units import counted
+from ledtrace.engine import Engine
+from ledtrace.engine.output import Listener, RawAnnotation
+from ledtrace.engine.stack import bind
+from ledtrace.engine.syntax import parse_stack
+from ledtrace.errors import Exit, LedtraceError, UsageError
+from ledtrace.job import Job, open_job
+from ledtrace.regress import store
+from ledtrace.regress.diff import SHOWN, change_lines, exact_changes
+from ledtrace.regress.store import Entry, Kind, Recording, Setup
+from ledtrace.text import printable
+
+_COMPLAINTS = {"warning", "violation", "marginal"}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked for, the same for every capture."""
+
+    update: bool = False
+    values: bool = False
+    stack: str | None = None
+    shown: str | None = None
+    """-A: the classes to record."""
+    options: ReadOptions = ReadOptions()  # noqa: RUF009 (frozen)
+    engine: Engine = Engine.EMBEDDED
+
+
+@dataclass(frozen=True)
+class Outcome:
+    path: Path
+    status: Exit
+    verdict: str
+    """passed, differs, recorded, updated, unchanged or error."""
+    summary: str
+    """For an error, the whole message."""
+    details: tuple[str, ...] = ()
+    """Printable lines."""
+    notes: tuple[str, ...] = ()
+    """How the capture was read."""
+
+
+def run_case(path: Path, request: Request) -> Outcome:
+    """Whatever is wrong with this capture or its expectations is in the outcome, not raised."""
+    try:
+        if not os.path.lexists(path):
+            raise UsageError(_no_capture(path))
+        return _update(path, request) if request.update else _compare(path, request)
+    except LedtraceError as error:
+        message, status = str(error), error.exit_status
+    except OSError as error:
+        message, status = f"{error.filename or path}: {error.strerror or error}", Exit.BAD_INPUT
+    except MemoryError:
+        message, status = "out of memory; record less with -A, or with --from and --to", Exit.BAD_INPUT
+    return Outcome(path, status, "error", message if str(path) in message else f"{path}: {message}")
+
+
+def _no_capture(path: Path) -> str:
+    expectations = store.expectations_path(path)
+    if os.path.lexists(expectations):
+        return f"{expectations}: expectations without a capture. Restore {path.name}, or delete this file."
+    return f"{path}: no such file or folder"
+
+
+def _compare(path: Path, request: Request) -> Outcome:
+    expected = store.read(path)
+    if expected is None:
+        raise UsageError(
+            f"{path}: no expectations. Record them with: ledtrace regress --update {shlex.quote(str(path))}"
+        )
+    job = _open(path, request, expected.setup)
+    if lost := [" ".join(kind) for kind in expected.setup.classes if kind not in _kinds(job)]:
+        raise UsageError(
+            f"{path}: the stack {job.stack.text} cannot give what was recorded: {', '.join(lost)}"
+        )
+    found = _decode(job, request.engine, expected.setup.classes)
+    notes = _notes(job)
+    if job.stack.text != expected.setup.stack and request.stack:
+        notes += (f"decoded with -P {job.stack.text}, not the stored {expected.setup.stack}",)
+    summary, details = _exact_difference(expected, found)
+    if details:
+        return Outcome(path, Exit.FAILED, "differs", summary, tuple(details), notes)
+    return Outcome(path, Exit.OK, "passed", summary, notes=notes)
+
+
+def _exact_difference(expected: Recording, found: Recording) -> tuple[str, list[str]]:
+    """A summary, and lines that show the difference: none if there is none."""
+    changes = exact_changes(expected, found)
+    lines = change_lines(changes[:SHOWN], expected, found)
+    if len(changes) > SHOWN:
+        lines.append(f"… and {len(changes) - SHOWN:,} more")
+    if found.setup.samplerate != expected.setup.samplerate:
+        lines[:0] = _header_changes(
+            expected.setup, replace(expected.setup, samplerate=found.setup.samplerate)
+        )
+    total = counted(len(expected.entries), "annotation")
+    new = sum(change.is_new for change in changes)
+    return f"{len(changes) - new:,} of {total} gone, {new:,} new" if lines else total, lines
+
+
+def _update(path: Path, request: Request) -> Outcome:
+    try:
+        old = store.read(path)
+        setup = old.setup if old else None
+    except store.DamagedError:
+        old, setup = None, None if request.stack else store.read_setup(path)
+    # -P starts afresh, which is also the way to drop a stored option.
+    kept = None if request.stack else setup
+    job = _open(path, request, kept)
+    everything = _decode(job, request.engine, _kinds(job))
+    _refuse_if_empty(path, everything, old)
+    new = _only(everything, _classes_to_record(job, request.shown, kept))
+    total, notes = counted(len(new.entries), "annotation"), _notes(job)
+    if new == old:
+        return Outcome(path, Exit.OK, "unchanged", total, notes=notes)
+    store.write(path, new)
+    if old is None:
+        return Outcome(
+            path, Exit.OK, "recorded", f"{total} of -P {shlex.quote(new.setup.stack)}", notes=notes
+        )
+    summary, lines = _exact_difference(old, new)
+    details = dict.fromkeys([*_header_changes(old.setup, new.setup), *lines])
+    return Outcome(path, Exit.OK, "updated", summary, tuple(details), notes)
+
+
+def _refuse_if_empty(path: Path, new: Recording, old: Recording | None) -> None:
+    """Complaints alone may be what a capture is kept for, but they never take the place of values."""
+
+    def has_values(recording: Recording) -> bool:
+        return any(entry.kind[1] not in _COMPLAINTS for entry in recording.entries)
+
+    if not new.entries or (old and has_values(old) and not has_values(new)):
+        why = f" ({new.entries[0].text})" if new.entries else ""
+        raise UsageError(
+            f"{path}: nothing was decoded with -P {new.setup.stack}{why}, so nothing is recorded."
+            " See each channel's edges with 'ledtrace info'."
+        )
+
+
+def _classes_to_record(job: Job, shown: str | None, kept: Setup | None) -> tuple[Kind, ...]:
+    if kept and not shown:
+        chosen = set(kept.classes)
+    else:
+        chosen = {(kind.decoder, kind.id) for kind in job.stack.select(shown)}
+    if not (classes := tuple(kind for kind in _kinds(job) if kind in chosen)):
+        raise UsageError("the stack has none of the classes to record; choose others with -A")
+    return classes
+
+
+def _header_changes(old: Setup, new: Setup) -> list[str]:
+    before, after = store.header_lines(old), store.header_lines(new)
+    gone = [f"- {printable(line)}" for line in before if line not in after]
+    return gone + [f"+ {printable(line)}" for line in after if line not in before]
+
+
+def _open(path: Path, request: Request, stored: Setup | None) -> Job:
+    if stored is None:
+        return open_job(path, request.stack, request.options)
+    given = {field.name: getattr(request.options, field.name) for field in fields(ReadOptions)}
+    options = replace(stored.options, **{name: value for name, value in given.items() if value})
+    if request.stack:
+        return open_job(path, request.stack, options)
+    # Not through open_job: what it works out for a stack may change with the capture or the release.
+    capture = open_capture(path, options)
+    return Job(capture, bind(parse_stack(stored.stack, capture.channels), capture), options)
+
+
+def _kinds(job: Job) -> tuple[Kind, ...]:
+    classes = [kind for stage in job.stack.stages for kind in stage.decoder.classes]
+    return tuple(dict.fromkeys((kind.decoder, kind.id) for kind in classes))
+
+
+def _decode(job: Job, engine: Engine, classes: tuple[Kind, ...]) -> Recording:
+    kinds = {kind: (kind.decoder, kind.id) for kind in job.stack.select(None)}
+    offset = job.capture.offset
+    entries: list[Entry] = []
+
+    def keep(batch: list[RawAnnotation]) -> None:
+        entries.extend(
+            [Entry(start + offset, end + offset, kinds[kind], texts[0]) for start, end, kind, texts in batch]
+        )
+
+    wanted = frozenset(kind for kind in kinds if kinds[kind] in classes)
+    engine.run(job.capture, job.stack, Listener(keep, wanted))
+    entries.sort()
+    return Recording(Setup(job.stack.text, job.options, classes, job.capture.samplerate), entries)
+
+
+def _only(recording: Recording, classes: tuple[Kind, ...]) -> Recording:
+    entries = [entry for entry in recording.entries if entry.kind in classes]
+    return Recording(replace(recording.setup, classes=classes), entries)
+
+
+def _notes(job: Job) -> tuple[str, ...]:
+    origin = [f"{job.origin}: -P {shlex.quote(job.stack.text)}"] if job.origin else []
+    return (*origin, *dict.fromkeys(job.capture.notes))
