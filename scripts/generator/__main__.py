@@ -1,17 +1,20 @@
 """scripts/make-captures"""
 
 import argparse
+import shutil
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-import ledtrace
-from generator.catalogue import all_scenes
-from generator.scene import Scene
+from generator.catalogue import CAPTURES, all_scenes, firmware_answers
+from generator.scene import Answers, Scene
+from ledtrace.api import decode
 from ledtrace.capture import write_sr
 from ledtrace.capture.units import rate_text
+from ledtrace.engine.stack import load_stages
+from ledtrace.engine.syntax import parse_stack
+from ledtrace.regress.runner import Request, run_case
 
-CAPTURES = Path(__file__).resolve().parents[2] / "test_captures"
 LIST_HEADING = "## Generated files\n"
 
 
@@ -22,21 +25,52 @@ def readme(scenes: Mapping[str, Scene]) -> str:
     return f"{opening}{LIST_HEADING}\n| file | sampled at | shows |\n|---|---|---|\n{''.join(rows)}"
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser("make-captures", description="Write the generated test captures.")
-    parser.add_argument("folder", nargs="?", type=Path, default=CAPTURES)
-    folder = parser.parse_args().folder
+def record(path: Path, answers: Answers) -> list[str]:
+    """Store the capture's expectations if it gives its right answers. Return what is wrong otherwise."""
+    if mistakes := answers.mistakes(decode(path, answers.stack)):
+        return mistakes
+    shown = None if path.stem == "clean_run" else _all_but_bits(answers.stack)
+    outcome = run_case(path, Request(update=True, stack=answers.stack, shown=shown))
+    return [outcome.summary] if outcome.status else []
+
+
+def _all_but_bits(stack: str) -> str:
+    """A line for each bit would be most of the stored text."""
+    decoders = [stage.decoder for stage in load_stages(parse_stack(stack))]
+    return ",".join(
+        f"{decoder.id}=" + ":".join(kind.id for kind in decoder.classes if kind.id != "bit")
+        for decoder in decoders
+    )
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        "make-captures",
+        description="Write the generated captures, and record the expectations of each capture that gives "
+        "its right answers.",
+    )
+    parser.add_argument("folder", nargs="?", type=Path, default=CAPTURES, help="default: test_captures/")
+    folder = parser.parse_args(arguments).folder
     scenes = all_scenes()
-    mistakes = []
+    try:
+        _write(folder, scenes)
+    except OSError as error:
+        parser.error(f"{error.filename or folder}: {error.strerror or error}")
+    answers = {name: scene.answers for name, scene in scenes.items()} | firmware_answers()
+    wrong = {name: mistakes for name in answers if (mistakes := record(folder / name, answers[name]))}
+    for name, mistakes in wrong.items():
+        print(f"{name} is not recorded:", *mistakes, sep="\n  ", file=sys.stderr)
+    print(f"{len(answers) - len(wrong)} of {len(answers)} captures recorded in {folder}")
+    return 1 if wrong else 0
+
+
+def _write(folder: Path, scenes: Mapping[str, Scene]) -> None:
     for name, scene in scenes.items():
-        path = folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_sr(scene.capture(), path)
-        found = scene.answers.mistakes(ledtrace.decode(path, scene.answers.stack))
-        mistakes += [f"{name}: {mistake}" for mistake in found]
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write_sr(scene.capture(), folder / name)
     (folder / "README.md").write_text(readme(scenes), encoding="utf-8")
-    print(*mistakes, f"{len(scenes)} captures in {folder}", sep="\n")
-    return 1 if mistakes else 0
+    if not folder.samefile(CAPTURES):
+        shutil.copytree(CAPTURES / "firmware", folder / "firmware", dirs_exist_ok=True)
 
 
 if __name__ == "__main__":

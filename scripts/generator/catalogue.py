@@ -1,7 +1,11 @@
-"""Every scene, by the place of its file under test_captures/."""
+"""Everything in test_captures/, by its place there."""
 
-from generator import a6282, dm163, mic3291, rt8532a, sc644, sempulse
-from generator.scene import Scene
+from pathlib import Path
+
+from generator import a6282, dm163, firmware, mic3291, rt8532a, sc644, sempulse
+from generator.scene import Answers, Scene
+
+CAPTURES = Path(__file__).resolve().parents[2] / "test_captures"
 
 
 def all_scenes() -> dict[str, Scene]:
@@ -10,3 +14,8 @@ def all_scenes() -> dict[str, Scene]:
         for module in (mic3291, sempulse, sc644, dm163, a6282, rt8532a)
         for scene in module.scenes()
     }
+
+
+def firmware_answers() -> dict[str, Answers]:
+    traces = sorted((CAPTURES / "firmware").glob("*.sr"))
+    return {f"firmware/{trace.name}": firmware.answers_of(trace) for trace in traces}
