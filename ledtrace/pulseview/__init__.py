@@ -1,0 +1,1 @@
+"""Opens a capture in PulseView, with its decoder stack set up."""

@@ -1,0 +1,69 @@
+"""PulseView's session setup (.pvs): an INI file as Qt's QSettings reads it."""
+
+import re
+import struct
+from collections.abc import Mapping
+
+from ledtrace.engine.stack import OptionValue, Stack, Stage
+from ledtrace.errors import UsageError
+
+Value = int | str | bytes
+Settings = dict[str, Value]
+"""Values by their QSettings key, such as `decode_signal0/decoder0/id`."""
+
+GROUP = "decode_signal0"
+_SAME_AS_SAMPLE_0 = 2
+
+
+def stack_settings(stack: Stack, title: str, channel_names: Mapping[str, str]) -> Settings:
+    """The stack as one trace. `channel_names` gives PulseView's name for each connected channel id."""
+    pins = stack.stages[0].decoder.channels
+    trace: Settings = {"name": title, "enabled": "true", "decoders": len(stack.stages), "channels": len(pins)}
+    for number, stage in enumerate(stack.stages):
+        trace |= _under(f"decoder{number}", _stage_settings(stage))
+    for number, pin in enumerate(pins):
+        trace[f"channel{number}/initial_pin_state"] = _SAME_AS_SAMPLE_0
+        if pin in channel_names:
+            trace[f"channel{number}/assigned_signal_name"] = channel_names[pin]
+    return {"decode_signals": 1} | _under(GROUP, trace)
+
+
+def _stage_settings(stage: Stage) -> Settings:
+    settings: Settings = {"id": stage.decoder.cls.id, "options": len(stage.options)}
+    for number, (name, value) in enumerate(stage.options.items()):
+        settings |= _under(f"option{number}", {"name": name} | _variant(name, value))
+    return settings
+
+
+def _variant(name: str, value: OptionValue) -> Settings:
+    """A GVariant: its type string, and its bytes in this machine's order."""
+    if isinstance(value, str):
+        return {"type": "s", "value": value.encode(errors="replace") + b"\0"}
+    if isinstance(value, float):
+        return {"type": "d", "value": struct.pack("=d", value)}
+    if not -(2**63) <= value < 2**63:
+        raise UsageError(f"the option {name} is too large for PulseView")
+    return {"type": "x", "value": struct.pack("=q", value)}
+
+
+def _under(group: str, settings: Settings) -> Settings:
+    return {f"{group}/{key}": value for key, value in settings.items()}
+
+
+def as_text(settings: Settings) -> str:
+    """In ASCII, since Qt 5 reads the file as Latin-1 and Qt 6 as UTF-8."""
+    lines = ["[General]"]
+    lines += [key.replace("/", "\\") + "=" + _quoted(value) for key, value in settings.items()]
+    return "\n".join(lines) + "\n"
+
+
+def _quoted(value: Value) -> str:
+    if isinstance(value, bytes):
+        text = f"@ByteArray({value.decode('latin-1')})"
+    else:
+        text = re.sub("^@", "@@", str(value))  # a single @ announces a type
+    if re.fullmatch(r"[\w.]+", text, re.ASCII):
+        return text
+    # An escape takes every hex digit that follows it, so all characters are escaped, as UTF-16.
+    units = struct.iter_unpack("<H", text.encode("utf-16-le", "replace"))
+    return '"' + "".join(f"\\x{unit:x}" for (unit,) in units) + '"'
