@@ -4,7 +4,7 @@ Left out: undervoltage lockout, thermal shutdown, and the delays of the outputs.
 """
 
 from ledlib.machine import Pins
-from ledlib.packet import row_levels
+from ledlib.packet import row_reader
 from ledlib.shift import Register, ShiftMachine, Tally
 from ledlib.timing import LONG_AGO, duration, frequency, limits
 from ledlib.units import MHZ, NS
@@ -51,6 +51,7 @@ class A6282(ShiftMachine):
         )
         self.report = report
         self.connected = pins.connected
+        self.rows_of = row_reader(pins.connected >> FIRST_ROW)
         self.le_high = pins.is_high(LE, unconnected=True)
         self.le_rose = self.le_fell = self.oe_rose = self.oe_fell = LONG_AGO
         self.has_latched = False
@@ -122,7 +123,7 @@ class A6282(ShiftMachine):
         le_has_moved = max(self.le_rose, self.le_fell) != LONG_AGO
         if register.clocks not in (0, register.length) and le_has_moved:
             self.report.warn_clock_count(register, sample, not self.has_latched)
-        register.clocks = 0
+        register.start_transfer()
         self.has_latched = True
 
     def _update(self, sample: int) -> None:
@@ -135,5 +136,5 @@ class A6282(ShiftMachine):
         self.wrong_sdo.flush()
 
     def _report_gating(self, sample: int) -> None:
-        rows = row_levels(self.levels >> FIRST_ROW, self.connected >> FIRST_ROW)
+        rows = self.rows_of[self.levels >> FIRST_ROW]
         self.report.leds.change(sample, enabled=not self.levels & OE, rows=rows)

@@ -82,12 +82,15 @@ class Decoder(ShiftDecoder):
         self.show("latch", start, end, ["Latch " + words, words, "Latch", "L"])
 
     def show_outputs(self, start: int, end: int, bits: str, blanked: bool) -> None:
+        if self.packets_wanted:
+            values = tuple(map(_VALUES.get, bits[::-1]))
+            self.leds.change(end, values=values, drive=values)
+        if "output" in self.unwanted_classes:
+            return
         lists = [self.outputs_on[word] for word in split_words(bits, OUTPUTS)]
         chips = "; ".join(["chip %d: %s" % numbered for numbered in enumerate(lists)])
         text = "Outputs on at %s: %s%s" % (self.current, chips, " (blanked by OE)" if blanked else "")
         self.show("output", start, end, [text, "On: " + "; ".join(lists), "Outputs", "O"])
-        values = tuple(map(_VALUES.get, bits[::-1]))
-        self.leds.change(end, values=values, drive=values)
 
     def show_dimming(self, start: int, end: int, low: int) -> None:
         self.show("oe-duty", start, end, self.dimming_texts[low, end - start])

@@ -5,7 +5,7 @@ Left out: the PWM that GCK drives, and rise and fall times.
 
 from ledlib.clock import ClockPeriods
 from ledlib.machine import Pins
-from ledlib.packet import row_levels
+from ledlib.packet import row_reader
 from ledlib.shift import Register, ShiftMachine, Tally
 from ledlib.timing import LONG_AGO, Limit, Rule, duration, frequency, limits
 from ledlib.units import MHZ, NS
@@ -84,6 +84,7 @@ class DM163(ShiftMachine):
         )
         self.report = report
         self.connected = pins.connected
+        self.rows_of = row_reader(pins.connected >> FIRST_ROW)
         self.grey_clock = _GreyClock(rules)
         self.lat_edge = self.latched = self.select_edge = self.reset_edge = self.enable_edge = LONG_AGO
         self.wrong_sout = Tally(report.warn_serial_out)
@@ -173,7 +174,7 @@ class DM163(ShiftMachine):
         self.report.show_drive(start, sample, self._is_blanked())
         self._check_picture(start, sample)
         for bank in self.banks:
-            bank.clocks = 0
+            bank.start_transfer()
 
     def _check_picture(self, start: int, end: int) -> None:
         """Warn of the two ways in which bank 0 spoils a good picture in bank 1."""
@@ -189,5 +190,5 @@ class DM163(ShiftMachine):
             self.bank0_needs_warning = False
 
     def _report_gating(self, sample: int) -> None:
-        rows = row_levels(self.levels >> FIRST_ROW, self.connected >> FIRST_ROW)
+        rows = self.rows_of[self.levels >> FIRST_ROW]
         self.report.leds.change(sample, enabled=not self._is_blanked(), rows=rows)

@@ -93,14 +93,17 @@ class Decoder(ShiftDecoder):
 
     def show_drive(self, start: int, end: int, blanked: bool) -> None:
         products = [None if None in pair else pair[0] * pair[1] for pair in zip(*self.latched)]
+        if self.packets_wanted:
+            drive = tuple([None if product is None else product / _FULL_DRIVE for product in products])
+            self.leds.change(end, values=self.latched[1], drive=drive)
+        if "drive" in self.unwanted_classes:
+            return
         percents = [self.percent_of[product] for product in products]
         text = "Drive R/G/B: %s %%" % _pixels(percents)
         if self.option("iout"):
             text += " = %s mA" % _pixels([self.milliamps_of[product] for product in products])
         brief = "Drive R/G/B: %s ... %%" % _pixels(percents[:6])
         self.show("drive", start, end, [text + " (blanked)" * blanked, brief, "Drive", "D"])
-        drive = tuple([None if product is None else product / _FULL_DRIVE for product in products])
-        self.leds.change(end, values=self.latched[1], drive=drive)
 
     def show_reset(self, start: int, end: int) -> None:
         self.show("reset", start, end, ["Reset", "R"])

@@ -8,7 +8,7 @@ from .timing import MARGINAL, VIOLATION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Container, Mapping  # noqa: F401
     from typing import Any  # novermin
 
 TIMING_ROW = ("timing", "Timing", (VIOLATION, "Timing violation"), (MARGINAL, "Marginal timing"))
@@ -27,6 +27,10 @@ class LedDecoder(srd.Decoder):
     api_version = 3
     license = "gplv2+"
     tags = ["IC", "Lighting"]
+
+    # ledtrace's engine sets these to what nobody will read, which then need not be built.
+    unwanted_classes = ()  # type: Container[str]
+    packets_wanted = True
 
     def __init__(self) -> None:
         self.class_index = {entry[0]: index for index, entry in enumerate(self.annotations)}

@@ -1,5 +1,7 @@
 """The `led` packet: "the outputs are now this". docs/stacking.md describes its fields."""
 
+from .memo import Memo
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -12,9 +14,11 @@ ROW_CHANNELS = tuple(
 )
 
 
-def row_levels(levels: int, connected: int) -> "tuple[int | None, ...]":
-    """The `rows` field, from masks whose lowest bit is row 0."""
-    return tuple(levels >> row & 1 if connected >> row & 1 else None for row in range(ROW_COUNT))
+def row_reader(connected: int) -> Memo:
+    """Maps levels to the `rows` field. In both masks the lowest bit is row 0."""
+    return Memo(
+        lambda levels: tuple(levels >> row & 1 if connected >> row & 1 else None for row in range(ROW_COUNT))
+    )
 
 
 class LedOutputs:

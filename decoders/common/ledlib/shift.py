@@ -30,16 +30,26 @@ class Register:
         self.show_word = show_word
         # Oldest first, and at least one more than the register holds: the bit that last left it.
         self.bits = bytearray([UNKNOWN]) * (self.length + 1)
-        # The transfer: the clocks since the last latch.
-        self.clocks = 0
         self.first_clock = self.word_start = 0
+        self.start_transfer()
 
-    def start_word(self, sample: int) -> None:
+    def start_transfer(self) -> None:
+        """A transfer is the clocks since the last latch."""
+        self.clocks = 0
+        self.next_mark = 1
+
+    def mark(self, sample: int) -> None:
+        """Called at the clock that makes `clocks` equal to `next_mark`: the first or last of a word."""
+        if self.clocks % self.word_bits == 0:
+            self.show_word(self.word_start, sample, int(self.bits[-self.word_bits :], 2))
+            self.next_mark += 1
+            return
         self.word_start = sample
-        if not self.clocks:
+        self.next_mark += self.word_bits - 1
+        if self.clocks == 1:
             self.first_clock = sample
         if len(self.bits) > 2 * self.length + 4096:
-            del self.bits[: -self.length]
+            del self.bits[: -self.length - 1]
 
     def held(self) -> str:
         """The contents, the farthest chip's highest bit first."""
@@ -72,7 +82,7 @@ class Tally:
 class ShiftMachine(Machine):
     """Judges the clock and data pins and shifts the bits. A chip adds its other pins in three hooks.
 
-    `edge` runs millions of times, so it compares sample counts in line and calls out only when it must.
+    `edge` runs millions of times, so an edge of the clock alone that breaks no rule takes the fewest steps.
     """
 
     def __init__(
@@ -90,7 +100,11 @@ class ShiftMachine(Machine):
         self.periods = ClockPeriods(period)
         self.setup, self.hold = data_limits
         self.rose = self.fell = self.data_edge = LONG_AGO
+        self.clock_is_high = bool(pins.levels & CLOCK)
+        self.data_bit = ONE if pins.levels & DATA else ZERO
         self.open_bit = 0
+        # From this sample on, a rising clock edge breaks none of the rules judged here.
+        self.safe_rise = 0
         # While false, `clocked` is skipped.
         self.watch_clocks = True
 
@@ -108,41 +122,57 @@ class ShiftMachine(Machine):
         changed = levels ^ before
         self.levels = levels
         self.last_edge = sample
-        if changed & DATA:
-            if sample - self.rose < self.hold.least and self.data_edge <= self.rose:
-                self.hold.judge(self.rose, sample)
-            self.data_edge = sample
-        if changed > _CLOCK_AND_DATA:
-            self.before_clock(sample, changed)
-        if changed & levels & CLOCK:
-            rose = self.rose
-            if sample - rose < self.periods.watched:
-                self.periods.judge(rose, sample)
-            if self.low and sample - self.fell < self.low.least:
-                self.low.judge(self.fell, sample)
-            if self.data_edge > rose and sample - self.data_edge < self.setup.least:
-                self.setup.judge(self.data_edge, sample)
-            register = self.register
-            place = register.clocks % register.word_bits
-            if not place:
-                register.start_word(sample)
-            self.open_bit = bit = ONE if levels & DATA else ZERO
-            register.bits.append(bit)
-            register.clocks += 1
-            if place + 1 == register.word_bits:
-                register.show_word(register.word_start, sample, int(register.bits[-place - 1 :], 2))
-            if self.watch_clocks:
-                self.clocked(sample, before)
-            self.rose = sample
-        elif changed & CLOCK:
+        if changed != CLOCK:
+            if changed & DATA:
+                self._data_edge(sample)
+            if changed > _CLOCK_AND_DATA:
+                self.before_clock(sample, changed)
+            if not changed & CLOCK:
+                if changed > _CLOCK_AND_DATA:
+                    self.after_clock(sample, changed)
+                return
+        if self.clock_is_high:
+            self.clock_is_high = False
             if sample - self.rose < self.high.least:
                 self.high.judge(self.rose, sample)
-            self.fell = sample
+            if self.low:
+                self.fell = sample
+                if sample + self.low.least > self.safe_rise:
+                    self.safe_rise = sample + self.low.least
             if self.open_bit:
                 self.show_bit(self.rose, sample, self.open_bit)
                 self.open_bit = 0
+        else:
+            self.clock_is_high = True
+            if sample < self.safe_rise:
+                self._judge_rise(sample)
+            register = self.register
+            self.open_bit = self.data_bit
+            register.bits.append(self.data_bit)
+            register.clocks += 1
+            if register.clocks == register.next_mark:
+                register.mark(sample)
+            if self.watch_clocks:
+                self.clocked(sample, before)
+            self.rose = sample
+            self.safe_rise = sample + self.periods.watched
         if changed > _CLOCK_AND_DATA:
             self.after_clock(sample, changed)
+
+    def _data_edge(self, sample: int) -> None:
+        if sample - self.rose < self.hold.least and self.data_edge <= self.rose:
+            self.hold.judge(self.rose, sample)
+        self.data_edge = sample
+        self.data_bit = ZERO if self.data_bit == ONE else ONE
+        if sample + self.setup.least > self.safe_rise:
+            self.safe_rise = sample + self.setup.least
+
+    def _judge_rise(self, sample: int) -> None:
+        self.periods.judge(self.rose, sample)
+        if self.low:
+            self.low.judge(self.fell, sample)
+        if self.data_edge > self.rose:
+            self.setup.judge(self.data_edge, sample)
 
     def close_bit(self, sample: int) -> None:
         """End the last bit's annotation early, for a clock that rests high."""
