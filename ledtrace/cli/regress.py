@@ -1,18 +1,24 @@
 """ledtrace regress"""
 
+import os
+from collections import Counter
+from collections.abc import Generator
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ledtrace.capture.units import counted
 from ledtrace.cli import options as shared
 from ledtrace.cli import terminal
 from ledtrace.engine import Engine
 from ledtrace.errors import Exit, UsageError
+from ledtrace.files import refuse_to_overwrite
 from ledtrace.text import printable
 
 if TYPE_CHECKING:
-    from ledtrace.regress.runner import Outcome
+    from ledtrace.regress.runner import Outcome, Request
 
 _COLOURS = {"-": "\x1b[31m", "+": "\x1b[32m"}
 
@@ -33,6 +39,12 @@ def command(
             help="With --update, record only these classes or rows: a6282=latch:timing.",
         ),
     ] = None,
+    values: Annotated[
+        bool, typer.Option("--values", help="Compare the sequence of values, and not sample positions.")
+    ] = False,
+    jobs: Annotated[
+        int, typer.Option("-j", "--jobs", metavar="N", min=1, help="Decode in this many processes.")
+    ] = 1,
     junit: shared.Junit = None,
     engine: shared.EngineChoice = Engine.EMBEDDED,
     samplerate: shared.Samplerate = None,
@@ -43,21 +55,55 @@ def command(
 ) -> Exit:
     """Compare captures with the annotations stored beside them."""
     from ledtrace.regress.finding import find_cases
-    from ledtrace.regress.runner import Request, run_case
+    from ledtrace.regress.runner import Outcome, Request
 
+    if update and values:
+        raise UsageError("--values is for comparing. --update alone records all that it needs.")
     if shown and not update:
         raise UsageError(
             "-A chooses what --update records; a comparison takes the classes that were recorded"
         )
     options = shared.read_options(samplerate, start, stop, invert, glitch)
-    request = Request(update, False, shared.one_stack(stacks), ",".join(shown or ()), options, engine)
-    status = Exit.OK
-    for path in paths:
-        for case in find_cases(path):
-            outcome = run_case(case, request)
+    request = Request(update, values, shared.one_stack(stacks), ",".join(shown or ()), options, engine)
+    found = {path: find_cases(path) for path in paths}
+    cases = list({os.path.abspath(case): case for cases in found.values() for case in cases}.values())
+    if junit:
+        _refuse_to_overwrite(junit, cases)
+    outcomes = [
+        Outcome(path, Exit.BAD_INPUT, "error", f"{path}: no captures in this folder")
+        for path in found
+        if not found[path]
+    ]
+    for outcome in outcomes:
+        _show(outcome)
+    with closing(_outcomes(cases, request, jobs)) as results:
+        for outcome in results:
             _show(outcome)
-            status = max(status, outcome.status)
-    return status
+            outcomes.append(outcome)
+    if len(outcomes) > 1:
+        terminal.write(_totals(outcomes) + "\n")
+    if junit:
+        _write_junit(junit, outcomes)
+    return max(outcome.status for outcome in outcomes)
+
+
+def _refuse_to_overwrite(output: Path, cases: list[Path]) -> None:
+    from ledtrace.regress.store import expectations_path
+
+    refuse_to_overwrite(output, *cases, *map(expectations_path, cases))
+
+
+def _outcomes(cases: list[Path], request: "Request", jobs: int) -> Generator["Outcome", None, None]:
+    from ledtrace.regress.runner import run_case
+
+    if jobs > 1 and len(cases) > 1:
+        from ledtrace.regress.pool import run_cases
+
+        yield from run_cases(cases, request, jobs)
+        return
+    for path in cases:
+        terminal.label_progress(path.name)
+        yield run_case(path, request, terminal.show_progress)
 
 
 def _show(outcome: "Outcome") -> None:
@@ -70,3 +116,26 @@ def _show(outcome: "Outcome") -> None:
     for line in outcome.details:
         colour = terminal.use_colour() and _COLOURS.get(line[0])
         terminal.write(f"  {colour}{line}\x1b[0m\n" if colour else f"  {line}\n")
+
+
+def _totals(outcomes: list["Outcome"]) -> str:
+    counts = Counter(outcome.verdict for outcome in outcomes)
+    errors = counts.pop("error", 0)
+    totals = [f"{count:,} {verdict}" for verdict, count in sorted(counts.items())]
+    return ", ".join([*totals, counted(errors, "error")] if errors else totals)
+
+
+def _write_junit(path: Path, outcomes: list["Outcome"]) -> None:
+    from ledtrace.junit import Case, write_junit
+
+    cases = [
+        Case(
+            "ledtrace.regress",
+            str(each.path),
+            None if each.status == Exit.OK else "failure" if each.status == Exit.FAILED else "error",
+            each.summary,
+            "\n".join([each.summary, *each.details, *each.notes]),
+        )
+        for each in outcomes
+    ]
+    write_junit(path, "ledtrace regress", cases)

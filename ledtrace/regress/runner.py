@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 from ledtrace.capture import ReadOptions, open_capture
+from ledtrace.capture.model import Progress
 from ledtrace.capture.units import counted
 from ledtrace.engine import Engine
 from ledtrace.engine.output import Listener, RawAnnotation
@@ -16,9 +17,12 @@ from ledtrace.job import Job, open_job
 from ledtrace.regress import store
 from ledtrace.regress.diff import SHOWN, change_lines, exact_changes
 from ledtrace.regress.store import Entry, Kind, Recording, Setup
+from ledtrace.regress.values import holds_values, value_changes
 from ledtrace.text import printable
 
 _COMPLAINTS = {"warning", "violation", "marginal"}
+_VALUES_DIFFER = "The values differ too: --values shows those changes alone."
+_VALUES_AGREE = "The values are the same: --values would pass."
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Outcome:
     path: Path
     status: Exit
     verdict: str
-    """passed, differs, recorded, updated, unchanged or error."""
+    """passed, failed, recorded, updated, unchanged or error."""
     summary: str
     """For an error, the whole message."""
     details: tuple[str, ...] = ()
@@ -48,12 +52,12 @@ class Outcome:
     """How the capture was read."""
 
 
-def run_case(path: Path, request: Request) -> Outcome:
+def run_case(path: Path, request: Request, on_progress: Progress | None = None) -> Outcome:
     """Whatever is wrong with this capture or its expectations is in the outcome, not raised."""
     try:
         if not os.path.lexists(path):
             raise UsageError(_no_capture(path))
-        return _update(path, request) if request.update else _compare(path, request)
+        return (_update if request.update else _compare)(path, request, on_progress)
     except LedtraceError as error:
         message, status = str(error), error.exit_status
     except OSError as error:
@@ -70,13 +74,15 @@ def _no_capture(path: Path) -> str:
     return f"{path}: no such file or folder"
 
 
-def _compare(path: Path, request: Request) -> Outcome:
+def _compare(path: Path, request: Request, on_progress: Progress | None) -> Outcome:
     expected = store.read(path)
     if expected is None:
         raise UsageError(
             f"{path}: no expectations. Record them with: ledtrace regress --update {shlex.quote(str(path))}"
         )
-    job = _open(path, request, expected.setup)
+    if request.values and not holds_values(expected):
+        raise UsageError(f"{path}: none of the recorded classes holds a value. Record more with --update -A.")
+    job = _open(path, request, expected.setup, on_progress)
     if lost := [" ".join(kind) for kind in expected.setup.classes if kind not in _kinds(job)]:
         raise UsageError(
             f"{path}: the stack {job.stack.text} cannot give what was recorded: {', '.join(lost)}"
@@ -85,9 +91,11 @@ def _compare(path: Path, request: Request) -> Outcome:
     notes = _notes(job)
     if job.stack.text != expected.setup.stack and request.stack:
         notes += (f"decoded with -P {job.stack.text}, not the stored {expected.setup.stack}",)
-    summary, details = _exact_difference(expected, found)
+    summary, details = (_value_difference if request.values else _exact_difference)(expected, found)
+    if details and not request.values and holds_values(expected):
+        details.append(_VALUES_DIFFER if value_changes(expected, found) else _VALUES_AGREE)
     if details:
-        return Outcome(path, Exit.FAILED, "differs", summary, tuple(details), notes)
+        return Outcome(path, Exit.FAILED, "failed", summary, tuple(details), notes)
     return Outcome(path, Exit.OK, "passed", summary, notes=notes)
 
 
@@ -106,7 +114,16 @@ def _exact_difference(expected: Recording, found: Recording) -> tuple[str, list[
     return f"{len(changes) - new:,} of {total} gone, {new:,} new" if lines else total, lines
 
 
-def _update(path: Path, request: Request) -> Outcome:
+def _value_difference(expected: Recording, found: Recording) -> tuple[str, list[str]]:
+    changes = value_changes(expected, found)
+    if not changes:
+        return "the same values", []
+    classes = ", ".join(dict.fromkeys(change.entry.kind[1] for change in changes))
+    more = ["… and more"] if len(changes) > SHOWN else []
+    return f"other values of {classes}", change_lines(changes[:SHOWN], expected, found) + more
+
+
+def _update(path: Path, request: Request, on_progress: Progress | None) -> Outcome:
     try:
         old = store.read(path)
         setup = old.setup if old else None
@@ -114,7 +131,7 @@ def _update(path: Path, request: Request) -> Outcome:
         old, setup = None, None if request.stack else store.read_setup(path)
     # -P starts afresh, which is also the way to drop a stored option.
     kept = None if request.stack else setup
-    job = _open(path, request, kept)
+    job = _open(path, request, kept, on_progress)
     everything = _decode(job, request.engine, _kinds(job))
     _refuse_if_empty(path, everything, old)
     new = _only(everything, _classes_to_record(job, request.shown, kept))
@@ -161,15 +178,15 @@ def _header_changes(old: Setup, new: Setup) -> list[str]:
     return gone + [f"+ {printable(line)}" for line in after if line not in before]
 
 
-def _open(path: Path, request: Request, stored: Setup | None) -> Job:
+def _open(path: Path, request: Request, stored: Setup | None, on_progress: Progress | None) -> Job:
     if stored is None:
-        return open_job(path, request.stack, request.options)
+        return open_job(path, request.stack, request.options, on_progress)
     given = {field.name: getattr(request.options, field.name) for field in fields(ReadOptions)}
     options = replace(stored.options, **{name: value for name, value in given.items() if value})
     if request.stack:
-        return open_job(path, request.stack, options)
+        return open_job(path, request.stack, options, on_progress)
     # Not through open_job: what it works out for a stack may change with the capture or the release.
-    capture = open_capture(path, options)
+    capture = open_capture(path, options, on_progress=on_progress)
     return Job(capture, bind(parse_stack(stored.stack, capture.channels), capture), options)
 
 
