@@ -57,7 +57,6 @@ class A6282(ShiftMachine):
         self.has_latched = False
         self.unshown_since = None  # type: int | None
         self.garbage = Tally(report.warn_garbage)
-        self.wrong_sdo = Tally(report.warn_serial_out)
         self._report_gating(0)
 
     def before_clock(self, sample: int, changed: int) -> None:
@@ -77,8 +76,8 @@ class A6282(ShiftMachine):
             self.unshown_since = sample
         if self.le_fell > self.rose:
             self.rules["th1"].judge(self.le_fell, sample)
-        if self.connected & SDO and register.shifted_out_other_than(levels_before & SDO):
-            self.wrong_sdo.add(sample)
+        if self.connected & SDO:
+            self.check_serial_out(sample, levels_before & SDO, self.rose)
         if not self.le_high:
             # Nothing more can happen at a clock until LE rises.
             self.watch_clocks = bool(self.connected & SDO)
@@ -95,6 +94,8 @@ class A6282(ShiftMachine):
             self.le_high = self.watch_clocks = True
             self.le_rose = sample
             self._update(sample)
+        if self.le_high and changed & ~self.levels & OE:
+            self._update(sample)
         if changed & OE or changed >> FIRST_ROW:
             self._report_gating(sample)
 
@@ -102,7 +103,9 @@ class A6282(ShiftMachine):
         super().finish()
         if self.connected & LE and self.le_high:
             self._latch(self.last_edge)
-        self.wrong_sdo.flush()
+        elif not self.connected & LE and self.register.clocks:
+            self._update(self.last_edge)
+            self.report.warn_left_over(self.register.first_clock, self.last_edge, self.register.clocks)
         self.report.leds.finish(self.last_edge)
 
     def _oe_edge(self, sample: int) -> None:
@@ -133,7 +136,7 @@ class A6282(ShiftMachine):
         self.report.show_outputs(self.unshown_since, sample, self.register.held(), bool(self.levels & OE))
         self.unshown_since = None
         self.garbage.flush()
-        self.wrong_sdo.flush()
+        self.wrong_out.flush()
 
     def _report_gating(self, sample: int) -> None:
         rows = self.rows_of[self.levels >> FIRST_ROW]

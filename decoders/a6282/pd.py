@@ -99,6 +99,10 @@ class Decoder(ShiftDecoder):
         text = "%s with LE high and OE low: the LEDs show garbage" % units.counted(clocks, "clock")
         self.warn(start, end, text, "LEDs show garbage")
 
+    def warn_left_over(self, start: int, end: int, clocks: int) -> None:
+        text = "%s left over at the end: the latches may be out of step" % units.counted(clocks, "clock")
+        self.warn(start, end, text, "Clocks left over")
+
     def _dimming_texts(self, low_and_period: "tuple[int, int]") -> "list[str]":
         duty = units.duty(*low_and_period)
         texts = ["OE duty " + duty, duty]

@@ -6,7 +6,7 @@ Left out: the PWM that GCK drives, and rise and fall times.
 from ledlib.clock import ClockPeriods
 from ledlib.machine import Pins
 from ledlib.packet import row_reader
-from ledlib.shift import Register, ShiftMachine, Tally
+from ledlib.shift import Register, ShiftMachine
 from ledlib.timing import LONG_AGO, Limit, Rule, duration, frequency, limits
 from ledlib.units import MHZ, NS
 
@@ -87,9 +87,9 @@ class DM163(ShiftMachine):
         self.rows_of = row_reader(pins.connected >> FIRST_ROW)
         self.grey_clock = _GreyClock(rules)
         self.lat_edge = self.latched = self.select_edge = self.reset_edge = self.enable_edge = LONG_AGO
-        self.wrong_sout = Tally(report.warn_serial_out)
         self.was_reset = self._in_reset()
-        self.bank0_needs_warning = True  # until it is loaded, or that has been said
+        # Until bank 0 is loaded or that has been said. Without SELBK, nobody can tell.
+        self.bank0_needs_warning = bool(pins.connected & SELBK)
         self.was_dark = False
         self._report_gating(0)
 
@@ -107,10 +107,9 @@ class DM163(ShiftMachine):
         if self.select_edge > self.rose:
             self.rules["tsetupS"].judge(self.select_edge, sample)
         self.watch_clocks = bool(self.connected & SOUT)
-        # SOUT follows SELBK, so before an edge of that it showed the other bank.
-        readable = self.watch_clocks and self.select_edge != sample
-        if readable and self.register.shifted_out_other_than(levels_before & SOUT):
-            self.wrong_sout.add(sample)
+        if self.watch_clocks:
+            # SOUT shows the selected bank, so an edge of SELBK changes it too.
+            self.check_serial_out(sample, levels_before & SOUT, max(self.rose, self.select_edge))
 
     def after_clock(self, sample: int, changed: int) -> None:
         if changed & RST_B:
@@ -134,7 +133,6 @@ class DM163(ShiftMachine):
     def finish(self) -> None:
         super().finish()
         self.grey_clock.periods.split()
-        self.wrong_sout.flush()
         if self._in_reset():
             self.report.show_reset(max(self.reset_edge, 0), self.last_edge)
         if self.levels & EN_B:
@@ -158,7 +156,7 @@ class DM163(ShiftMachine):
         if self.rose > self.latched:
             self.rules["tsetupL"].judge(self.rose, sample)
         self.periods.split()
-        self.wrong_sout.flush()
+        self.wrong_out.flush()
         if self.banks[0].clocks or self.banks[1].clocks:
             self._take_banks(sample)
         self.latched = sample

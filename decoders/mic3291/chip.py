@@ -130,7 +130,7 @@ class MIC3291(WireMachine):
     def _end_burst(self, end: int, leds_turn_on: bool = False) -> None:
         burst, self.burst = self.burst, None
         if burst and (burst.steps or (burst.is_preset and leds_turn_on)):
-            self.report.show_level(burst.start, end, self.counter, burst.steps)
+            self.report.show_level(burst.start, end, self.counter, burst.steps, self.saw_one_sample)
             if leds_turn_on or not burst.is_preset:
                 self.report.send_level(end, self.counter)
 
@@ -180,5 +180,6 @@ class MIC3291(WireMachine):
         """Tell whether the interval may be legal. If it cannot be, the level is unsure from here on."""
         if symbol and self.rules[symbol].judge(start, end):
             self.counter.sure = False
+            self.report.leds.change(end, sure=False)
             return False
         return True

@@ -4,6 +4,7 @@ from ledlib import units
 from ledlib.host import TIMING_ROW, WARNING_ROW, PinDecoder, declare_rows
 from ledlib.machine import Pins
 from ledlib.packet import LedOutputs
+from ledlib.timing import with_remark
 
 from . import chip
 
@@ -62,7 +63,7 @@ class Decoder(PinDecoder):
     def show_shutdown(self, start: int, end: int) -> None:
         self.show("shutdown", start, end, ["Shutdown", "Off", "O"])
 
-    def show_level(self, start: int, end: int, counter: chip.Counter, steps: int) -> None:
+    def show_level(self, start: int, end: int, counter: chip.Counter, steps: int, coarse: bool) -> None:
         if counter.level is None:
             level = "?"
             signed = "%+d" % (steps * counter.direction)
@@ -72,7 +73,8 @@ class Decoder(PinDecoder):
             millivolts = chip.feedback_millivolts(counter.level)
             ohms, per = self.rset.as_integer_ratio()
             detail = "%d mV, %s" % (millivolts, units.milliamps(millivolts * per, ohms))
-        self.show("level", start, end, ["Level %s (%s)" % (level, detail), "Level " + level, level])
+        texts = ["Level %s (%s)" % (level, detail), "Level " + level, level]
+        self.show("level", start, end, with_remark(texts, ", if no pulse was missed" if coarse else ""))
 
     def send_level(self, sample: int, counter: "chip.Counter | None") -> None:
         """`counter` is None while the LEDs are off."""

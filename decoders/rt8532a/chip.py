@@ -8,6 +8,7 @@ from ledlib.memo import Memo
 from ledlib.timing import MARGINAL, VIOLATION, duration, frequency, limits, reach
 from ledlib.units import KHZ, MS, NS
 
+from .jitter import JitterFilter
 from .pieces import Pieces
 
 TYPE_CHECKING = False
@@ -75,7 +76,9 @@ class RT8532A(Machine):
         self.frequency_faults = Pieces(longest, report.show_worst_interval)
         self.on_time_faults = Pieces(longest, report.show_worst_interval)
         self.duty_faults = Pieces(longest, report.show_worst_duty)
-        self.readings = Memo(self._read)
+        self.meanings = Memo(lambda reading: (report.duty_text(*reading), report.current(*reading)))
+        self.faults = Memo(self._faults)
+        self.level_start = 0
         self.enabled = pins.is_high(EN, unconnected=True)
         self._begin_stretch(0)
 
@@ -109,20 +112,28 @@ class RT8532A(Machine):
 
     def _begin_stretch(self, sample: int) -> None:
         """EN has changed, or the capture starts: nothing is known of the PWM."""
-        self.rose = None  # type: int | None
-        self.fell = self.last_period = 0
-        self.delayed = [None] * _LAG_PERIODS  # type: list[object]
+        self._forget_periods(None)
+        self.steady_end = None  # type: int | None
         self.report.send_enabled(sample, self.enabled)
         self._begin_level(sample)
 
+    def _forget_periods(self, current: object) -> None:
+        self.rose = None  # type: int | None
+        self.fell = self.last_period = 0
+        self.delayed = [current] * _LAG_PERIODS
+        self.jitter = JitterFilter()
+
     def _begin_level(self, sample: int) -> None:
+        self.start_before = self.level_start
         self.level_start = self.shown_until = sample
         self.deadline = sample + self.steady_samples
 
     def _end_level(self, sample: int) -> None:
         is_steady = self.shown_until > self.level_start or not self.enabled
-        if is_steady and sample > self.shown_until:
-            self._show_steady(sample)
+        if is_steady:
+            if sample > self.shown_until:
+                self._show_steady(sample)
+            self.steady_end = sample
 
     def _show_steady(self, end: int) -> None:
         start, self.shown_until = self.shown_until, end
@@ -131,13 +142,15 @@ class RT8532A(Machine):
             return
         self._end_runs()
         is_high = bool(self.levels & PWM)
+        if start == self.level_start and self.steady_end == self.start_before:
+            self.report.warn_lone_level(self.start_before, start, not is_high)
         current = self.report.steady_current(is_high)
         self.report.show_steady(start, end, is_high)
         if self.lags:
             start += _LAG_PERIODS * self.last_period
         if start < end:
             self.report.show_current(start, end, current, [])
-        self.rose, self.last_period, self.delayed = None, 0, [current] * _LAG_PERIODS
+        self._forget_periods(current)
 
     def _end_runs(self) -> None:
         for pieces in (
@@ -161,7 +174,8 @@ class RT8532A(Machine):
         if start is None:
             return
         high, period = measured = self.fell - start, end - start
-        duty, current, frequency_fault, too_low = self.readings[measured]
+        duty, current = self.meanings[self.jitter.reading(measured)]
+        frequency_fault, too_low = self.faults[measured]
         if abs(period - self.last_period) > max(1, self.last_period // _JITTER_PARTS):
             self.duties.end_run()
         self.last_period = period
@@ -173,14 +187,12 @@ class RT8532A(Machine):
         self.frequency_faults.add(start, end, frequency_fault, period)
         self.duty_faults.add(start, end, too_low, measured)
 
-    def _read(self, measured: "tuple[int, int]") -> "tuple[object, object, object, object]":
-        """A period's key in each kind of run: its duty, its current, and its two verdicts."""
+    def _faults(self, measured: "tuple[int, int]") -> "tuple[object, object]":
+        """A period's keys in the runs of `fPWM` and of `Dmin`."""
         high, period = measured
         limit = self.rules["fPWM"]
         verdict = limit.verdict(period)
         return (
-            self.report.duty_text(high, period),
-            self.report.current(high, period),
             verdict and (verdict, limit, min if period < limit.least else max),
             None if verdict == VIOLATION else duty_fault(self.mode, self.rate, high, period),
         )

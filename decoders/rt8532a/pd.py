@@ -100,6 +100,10 @@ class Decoder(PinDecoder):
         if (current.drive,) != self.leds.state["drive"]:
             self.leds.change(start, values=(current.drive,), drive=(current.drive,))
 
+    def warn_lone_level(self, start: int, end: int, is_high: bool) -> None:
+        level = "A %s of %s" % ("high" if is_high else "low", units.seconds(end - start, self.rate))
+        self.warn(start, end, level + " between steady levels: is the PWM under 100 Hz?", "PWM too slow?")
+
     def send_enabled(self, sample: int, enabled: bool) -> None:
         self.leds.change(sample, enabled=enabled, values=(None,), drive=(None,))
 

@@ -23,6 +23,9 @@ BUS_RESET_TIME = SHUTDOWN_TIME = 10 * MS
 # Two samples between the longest bit and the shortest hold. Below that, one could pass for the other.
 LOWEST_RATE = 2 * SECOND // (250 * US)
 
+# The shortest pulse that drivers send. Sampling that is slower than this loses some.
+_USUAL_PULSE = 1 * US
+
 ADDRESS, DATA = "address", "data"
 MOST_EDGES = {ADDRESS: 32, DATA: 64}
 _HOLD_RULES = {ADDRESS: "tHOLDA", DATA: "tHOLDD"}
@@ -50,6 +53,7 @@ class SemPulse(WireMachine):
         self.rules = limits(RULES, rate, report.show)
         super().__init__(pins, self.rules["tLO"], report.warn_one_sample)
         self.report = report
+        self.is_coarse = not reach(_USUAL_PULSE, rate)
         self.shutdown_samples = reach(SHUTDOWN_TIME, rate)
         self.standby_samples = reach(BUS_RESET_TIME, rate)
         self.is_off = self.in_step = self.has_pulsed = False
@@ -127,7 +131,8 @@ class SemPulse(WireMachine):
         self.report.show_train(write.part, write.train_start, start, value)
         self.hold = self.rules[_HOLD_RULES[write.part]]
         if write.part == DATA:
-            self.report.show_write(write.start, end, write.address, value, write.sure and self.in_step)
+            sure = write.sure and self.in_step and not (self.saw_one_sample and self.is_coarse)
+            self.report.show_write(write.start, end, write.address, value, sure)
         else:
             write.address, write.part, write.edges = value, DATA, 0
             self.write = write

@@ -3,6 +3,7 @@
 from .clock import ClockPeriods
 from .machine import Machine, Pins
 from .timing import LONG_AGO, Limit
+from .units import NS, SECOND
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
 # The first two channels of every clocked decoder.
 CLOCK, DATA = 1, 2
 _CLOCK_AND_DATA = CLOCK | DATA
+
+# Both chips change their serial output within this long after a clock.
+_SERIAL_OUT_DELAY = 30 * NS
 
 # Registers hold their bits as these characters, which int() and the texts take as they are.
 ZERO, ONE, UNKNOWN = b"01?"
@@ -55,9 +59,9 @@ class Register:
         """The contents, the farthest chip's highest bit first."""
         return self.bits[-self.length :].decode()
 
-    def shifted_out_other_than(self, high: int) -> bool:
-        """Whether the bit that the last clock pushed out is known, and is not this level."""
-        return self.bits[-self.length - 1] == (ZERO if high else ONE)
+    def shifted_out(self) -> int:
+        """The bit that the last clock pushed out."""
+        return self.bits[-self.length - 1]
 
 
 class Tally:
@@ -105,6 +109,8 @@ class ShiftMachine(Machine):
         self.open_bit = 0
         # From this sample on, a rising clock edge breaks none of the rules judged here.
         self.safe_rise = 0
+        self.wrong_out = Tally(report.warn_serial_out)
+        self.out_delay = -(-_SERIAL_OUT_DELAY * period.rate // SECOND)
         # While false, `clocked` is skipped.
         self.watch_clocks = True
 
@@ -174,6 +180,12 @@ class ShiftMachine(Machine):
         if self.data_edge > self.rose:
             self.setup.judge(self.data_edge, sample)
 
+    def check_serial_out(self, sample: int, was_high: int, last_cause: int) -> None:
+        """Compare the level in the sample before a clock, if the output has had time since `last_cause`."""
+        has_settled = sample - 1 - last_cause >= self.out_delay
+        if has_settled and self.register.shifted_out() == (ZERO if was_high else ONE):
+            self.wrong_out.add(sample)
+
     def close_bit(self, sample: int) -> None:
         """End the last bit's annotation early, for a clock that rests high."""
         if self.open_bit:
@@ -183,3 +195,4 @@ class ShiftMachine(Machine):
     def finish(self) -> None:
         self.close_bit(self.last_edge)
         self.periods.split()
+        self.wrong_out.flush()

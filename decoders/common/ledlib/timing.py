@@ -52,11 +52,13 @@ def verdict_texts(symbol: str, form: "Callable[..., str]", value: "Ratio", limit
     """The texts for a `value` beyond its `limit`, both written by `form`."""
     limit_text = form(*limit)
     decimals = 3
-    while form(value[0], value[1], decimals) == limit_text:
+    excess = value[0] * limit[1] - limit[0] * value[1]
+    # Just under a limit of 1 ms, a value rounds to it in the smaller unit.
+    just_under_one = limit_text.startswith("1 ") and 0 < -1000 * excess < limit[0] * value[1]
+    while form(value[0], value[1], decimals).startswith("1000 " if just_under_one else limit_text):
         decimals += 1
     measured = "%s %s" % (symbol, form(value[0], value[1], decimals))
-    over = value[0] * limit[1] > limit[0] * value[1]
-    return [("%s > %s max" if over else "%s < %s min") % (measured, limit_text), measured, symbol, "!"]
+    return [("%s > %s max" if excess > 0 else "%s < %s min") % (measured, limit_text), measured, symbol, "!"]
 
 
 def with_remark(texts: "list[str]", remark: str) -> "list[str]":

@@ -17,6 +17,7 @@ class WireMachine(Machine):
         super().__init__(pins)
         self.warn_one_sample = warn_one_sample
         self.may_miss_pulses = pulse.reach == 0
+        self.saw_one_sample = False
 
     def high_ended(self, start: int, end: int) -> None:
         raise NotImplementedError
@@ -37,7 +38,7 @@ class WireMachine(Machine):
         start = self.last_edge
         super().edge(sample, levels)
         self.deadline = NEVER
-        if self.may_miss_pulses and start and sample - start == 1:
-            self.may_miss_pulses = False
+        if self.may_miss_pulses and start and sample - start == 1 and not self.saw_one_sample:
+            self.saw_one_sample = True
             self.warn_one_sample(start, sample)
         (self.low_ended if levels else self.high_ended)(start, sample)
