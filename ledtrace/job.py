@@ -1,15 +1,21 @@
 """From what the user gave (a file, perhaps a stack, reading options) to a capture with its stack."""
 
 import os
+import shlex
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from ledtrace.capture import ReadOptions, open_capture
 from ledtrace.capture.model import Capture
-from ledtrace.engine.stack import Stack, bind
-from ledtrace.engine.syntax import parse_stack
-from ledtrace.errors import UsageError
+from ledtrace.engine import library
+from ledtrace.engine.stack import Stack, bind, load_stage
+from ledtrace.engine.syntax import StageSpec, parse_stack
+from ledtrace.errors import LedtraceError
+from ledtrace.regress.store import Setup, read_setup
+
+_STORED = "stack stored beside it"
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,16 @@ class Job:
     origin: str | None = None
     """Where the stack came from, unless the user gave all of it."""
 
+    def arguments(self) -> list[str]:
+        """The flags that make a command read and decode the capture just so."""
+        options = self.options
+        flags = [("--samplerate", options.samplerate), ("--from", options.start), ("--to", options.stop)]
+        flags += [("--glitch", options.glitch), *(("--invert", name) for name in options.invert)]
+        return [word for flag, value in [("-P", self.stack.text), *flags] if value for word in (flag, value)]
+
+    def describe_origin(self) -> str:
+        return f"{self.origin}: {shlex.join(self.arguments())}"
+
 
 def open_job(
     path: str | os.PathLike[str],
@@ -28,8 +44,50 @@ def open_job(
     options: ReadOptions | None = None,
     on_progress: Callable[[float], None] | None = None,
 ) -> Job:
+    """What `stack` leaves unsaid comes from a stack stored beside the capture, else from the capture."""
     options = options or ReadOptions()
+    stored = read_setup(path) if stack is None else None
+    if stored:
+        stack, options = stored.stack, overridden(stored.options, options)
     capture = open_capture(Path(path), options, on_progress=on_progress)
-    if stack is None:
-        raise UsageError(f"{path}: name the decoder and its channels with -P")
-    return Job(capture, bind(parse_stack(stack, capture.channels), capture), options)
+    specs = [] if stack is None else parse_stack(stack, capture.channels)
+    if stored or _is_complete(specs):
+        return Job(capture, bind(specs, capture), options, _STORED if stored else None)
+
+    if specs and (found := _completed_from_store(specs, capture)):
+        specs, stored = found
+        if (merged := overridden(stored.options, options)) != options:
+            capture = open_capture(Path(path), merged, on_progress=on_progress)
+        return Job(capture, bind(specs, capture), merged, _STORED)
+
+    from ledtrace.detect import complete
+
+    specs, origin = complete(specs, capture)
+    return Job(capture, bind(specs, capture), options, origin)
+
+
+def overridden(stored: ReadOptions, given: ReadOptions) -> ReadOptions:
+    return replace(stored, **{name: value for name, value in asdict(given).items() if value})
+
+
+def _is_complete(specs: list[StageSpec]) -> bool:
+    """False if ledtrace can add to it. A mistake in it is reported first."""
+    if not specs:
+        return False
+    first, *_ = (load_stage(spec).decoder for spec in specs)
+    if first.id not in library.decoder_ids(library.BUNDLED_DECODERS):
+        return True
+    return bool(first.channels) and set(first.required_channels) <= set(specs[0].settings)
+
+
+def _completed_from_store(specs: list[StageSpec], capture: Capture) -> tuple[list[StageSpec], Setup] | None:
+    """The user's decoders with the stored settings filled in, if the stored stack has the first of them."""
+    # A damaged file must not stand in the way of `regress --update -P`, which replaces it.
+    with suppress(LedtraceError):
+        stored = read_setup(capture.path)
+        known = parse_stack(stored.stack, capture.channels) if stored else []
+        settings = {spec.id: spec.settings for spec in known}
+        if stored and specs[0].id in settings:
+            below = known[: list(settings).index(specs[0].id)]
+            return below + [StageSpec(s.id, settings.get(s.id, {}) | s.settings) for s in specs], stored
+    return None

@@ -1,6 +1,5 @@
 """Opens each capture for a command, tells how it was read, and goes on after one that fails."""
 
-import shlex
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,7 +26,7 @@ def opened(path: Path, stack: str | None, options: ReadOptions) -> Iterator["Job
     terminal.label_progress(path.name)
     job = open_job(path, stack, options, terminal.show_progress)
     if job.origin:
-        terminal.say(f"{path}: {job.origin}: -P {shlex.quote(job.stack.text)}")
+        terminal.say(f"{path}: {job.describe_origin()}")
     yield job
     say_notes(job.capture)
 

@@ -61,7 +61,7 @@ def _classes_named(name: str, classes: Sequence[AnnotationClass]) -> list[Annota
 
 def load_stages(specs: Sequence[StageSpec]) -> tuple[Stage, ...]:
     """Check all of a stack that does not depend on the capture."""
-    stages = tuple(_stage(spec) for spec in specs)
+    stages = tuple(load_stage(spec) for spec in specs)
     offered = ["logic"]
     for position, stage in enumerate(stages):
         inputs = stage.decoder.cls.inputs
@@ -80,7 +80,7 @@ def _sources(inputs: Sequence[str]) -> str:
     return "it stacks on " + " or ".join(sources or inputs)
 
 
-def _stage(spec: StageSpec) -> Stage:
+def load_stage(spec: StageSpec) -> Stage:
     decoder = library.load(spec.id)
     declared = decoder.options
     for key in spec.settings:
