@@ -1,21 +1,80 @@
 """Works out what a stack leaves unsaid: the chip, its channels and the length of its chain."""
 
 from ledtrace.capture.model import Capture
-from ledtrace.capture.names import selectors
+from ledtrace.detect import clocked, single, wording
+from ledtrace.detect.lines import survey
+from ledtrace.detect.reading import Rank, Reading, Request, without
 from ledtrace.engine import library
-from ledtrace.engine.syntax import StageSpec
+from ledtrace.engine.stack import load_stages
+from ledtrace.engine.syntax import StageSpec, format_stack
 from ledtrace.errors import UsageError
 
 __all__ = ["complete"]
 
+_CHIPS = (*clocked.PINS, *single.PINS)
+
 
 def complete(specs: list[StageSpec], capture: Capture) -> tuple[list[StageSpec], str]:
-    """The whole stack, and a few words on where it came from. `specs` is empty without -P."""
-    names = {name.lower(): name for name in selectors(capture.channels)}
-    for chip in [specs[0].id] if specs else ["dm163", "a6282", "sempulse", "mic3291", "rt8532a"]:
-        decoder = library.load(chip)
-        settings = {pin: names[pin] for pin in decoder.channels if pin in names}
-        settings |= specs[0].settings if specs else {}
-        if set(decoder.required_channels) <= set(settings):
-            return [StageSpec(chip, settings), *specs[1:]], "from the channel names"
-    raise UsageError(f"{capture.path}: name the decoder and its channels with -P")
+    """The whole stack, and a few words on where it came from. `specs` is empty without -P.
+
+    What `specs` gives is kept. Raises UsageError unless exactly one reading fits.
+    """
+    chips, settings, above = _asked(specs)
+    pins = library.load(chips[0]).channels
+    given = {pin: capture.channel_index(name) for pin, name in settings.items() if pin in pins}
+    lines = survey(capture, list(given.values()))
+    wired = {pin: line for pin, index in given.items() for line in lines if line.index == index}
+    chain = int(load_stages(specs)[0].options["chips"]) if "chips" in settings else None
+    request = Request(chips, without(lines, *wired.values()), wired, capture.samplerate, chain)
+    readings = {}
+    for reading in _contenders(request):
+        stack = _stack(reading, settings, above, request)
+        readings.setdefault(format_stack(stack), (stack, reading))
+    if not readings:
+        raise UsageError(wording.nothing_fits(capture, lines, chips))
+    stack, reading = next(iter(readings.values()))
+    if len(readings) > 1 or (reading.rank == Rank.DOUBTFUL and not request.chip_is_given):
+        listed = {text: reading for text, (_, reading) in readings.items()}
+        raise UsageError(wording.undecided(capture, listed))
+    return stack, wording.origin(capture, reading, lines)
+
+
+def _asked(specs: list[StageSpec]) -> tuple[tuple[str, ...], dict[str, str], list[StageSpec]]:
+    """The chips that may go first, the settings given for that decoder, and the decoders above it."""
+    if not specs:
+        return _CHIPS, {}, []
+    first = specs[0]
+    if first.id in _CHIPS:
+        load_stages(specs)
+        return (first.id,), first.settings, specs[1:]
+    inputs = library.load(first.id).cls.inputs
+    if "sempulse" in inputs:
+        return ("sempulse",), {}, specs
+    if "led" in inputs:
+        return tuple(clocked.PINS) if first.id == "led_matrix" else _CHIPS, {}, specs
+    raise UsageError(f"{first.id} is not one of ledtrace's decoders: name its channels with -P")
+
+
+def _contenders(request: Request) -> list[Reading]:
+    """The readings that no other one hides, best first."""
+    buses = clocked.readings(request)
+    taken = {
+        line.index for reading in buses if reading.rank > Rank.DOUBTFUL for line in reading.pins.values()
+    }
+    wires = [one for one in single.readings(request) if one.pins[single.PINS[one.chip]].index not in taken]
+    found = sorted([*buses, *wires], key=lambda reading: -reading.rank)
+    if found and (found[0].rank == Rank.SURE or request.chip_is_given):
+        return [reading for reading in found if reading.rank == found[0].rank]
+    return found
+
+
+def _stack(
+    reading: Reading, given: dict[str, str], above: list[StageSpec], request: Request
+) -> list[StageSpec]:
+    pins = [pin for pin in library.load(reading.chip).channels if pin in reading.pins or pin in given]
+    settings = {pin: given[pin] if pin in given else reading.pins[pin].name for pin in pins}
+    first = StageSpec(reading.chip, settings | dict(reading.options) | given)
+    if reading.chip == "sempulse" and not request.chip_is_given:
+        if above or single.fits_sc644(reading.pins["spif"], request.samplerate):
+            return [first, StageSpec("sc644"), *above]
+    return [first, *above]
