@@ -43,6 +43,8 @@ class _Clock:
         self.first = self._whole + self._fraction
         self.date = first.first_text if ":" in first.first_text else None
         self.last = 0.0
+        self.last_step = 0.0
+        self.whole = True
         self.decimals: set[int | None] = set()
 
     def advance(self, times: Times, lines: Samples) -> tuple[Seconds, Seconds]:
@@ -53,7 +55,8 @@ class _Clock:
             raise line_error(
                 self._path, lines[np.argmax(steps < 0)], "time runs backwards from the row above"
             )
-        self.last = float(since_first[-1])
+        self.last, self.last_step = float(since_first[-1]), float(steps[-1])
+        self.whole = self.whole and not times.fraction.any()
         self.decimals |= times.decimals
         return since_first, steps
 
@@ -120,22 +123,30 @@ class _Reader:
 
     def _timeline(self, clock: _Clock, wanted_rate: int | None) -> Timeline:
         layout = self._layout
-        in_samples = Timeline(self._capture.times, clock.last, self._marks_end(), None, None, layout.rate)
+        in_samples = Timeline(
+            self._capture.times, clock.last, self._marks_end(clock), None, None, layout.rate
+        )
         if layout.counts_samples:
             return in_samples
         unit = Fraction(1) if clock.date else layout.unit
-        whole, rate = clock.decimals == {0}, layout.rate or wanted_rate
-        if whole and rate and (period := self._sigrok_period(int(clock.first), rate, unit)):
+        rate = layout.rate or wanted_rate
+        if clock.whole and rate and (period := self._sigrok_period(int(clock.first), rate, unit)):
             return replace(in_samples, tick=Fraction(1, period * rate), stated_rate=rate, marks_end=False)
-        unit = unit or self._unnamed_unit(whole, wanted_rate)
+        unit = unit or self._unnamed_unit(clock, wanted_rate)
         if unit is None:
             return in_samples
         self._capture.details = {"start": clock.date or f"{clock.first * unit:.9f} s"}
         return replace(in_samples, tick=unit, printing=clock.printing(unit))
 
-    def _marks_end(self) -> bool:
-        """Logic 2 ends with a row that changes nothing, or has no data. sigrok's last row is a sample."""
-        if self._tail is None or self._rows < 2 or self._repeats > 1 or self._layout.format == SIGROK:
+    def _marks_end(self, clock: _Clock) -> bool:
+        """Logic 2 ends with a row that changes nothing, or has no data.
+
+        sigrok's last row is a sample, as is that of any file with a row for each sample.
+        """
+        evenly = math.isclose(clock.last_step * (self._rows - 1), clock.last, rel_tol=0.05)
+        if self._layout.format == SIGROK or (evenly and self._repeats > 1):
+            return False
+        if self._tail is None or not clock.last_step:
             return False
         before, last = self._tail.T
         return bool(((last == before) | (last == UNKNOWN)).all())
@@ -147,10 +158,14 @@ class _Reader:
             return None
         return None if any((block % first).any() for block in self._capture.times()) else first
 
-    def _unnamed_unit(self, whole: bool, wanted_rate: int | None) -> Fraction | None:
+    def _unnamed_unit(self, clock: _Clock, wanted_rate: int | None) -> Fraction | None:
         """The unit of a time column whose heading has none. None for sample numbers."""
         capture, rate = self._capture, self._layout.rate
-        if not whole:
+        if not clock.whole and self._layout.format == SIGROK and clock.first >= 1:
+            raise CaptureError(
+                f"{capture.path}: its times are not whole numbers. Save it without digit grouping."
+            )
+        if not clock.whole:
             capture.note("The time column has no unit, and is read as seconds.")
             return Fraction(1)
         if rate and self._layout.format == SIGROK:

@@ -83,10 +83,12 @@ def _time_column(path: Path, columns: _Columns, table: Table) -> int | None:
 
 def _channels(path: Path, columns: _Columns, table: Table, notes: list[str]) -> dict[int, str]:
     names = [heading for heading, _ in columns.values()]
-    logic = [not _is_analog(cells) for _, cells in columns.values()]
+    logic = [not _is_analog(cells) and (bool(cells) or len(table.rows) < 3) for _, cells in columns.values()]
     by_units = _has_units(table)
     if by_units:
-        logic = [name.lower() == "logic" for name in names if name.lower() != "trigger"]
+        logic = [name.lower() == "logic" for name in names]
+    if names[-1:] == ["Trigger"] and (by_units or len(names) == len(table.stated_names) + 1 > 1):
+        logic.pop()
     if by_units or not any(names):
         names = table.stated_names if len(table.stated_names) == len(logic) else [""] * len(logic)
     channels, left_out = {}, []

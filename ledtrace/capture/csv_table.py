@@ -2,9 +2,11 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import zip_longest
 from pathlib import Path
 
 from ledtrace.capture import limits
@@ -12,7 +14,7 @@ from ledtrace.capture.text import decode_header, line_error, not_a_capture
 from ledtrace.capture.units import SECONDS
 from ledtrace.errors import CaptureError
 
-LEVEL = re.compile(r"([01])(?:[.,]0*)?|x", re.IGNORECASE)
+LEVEL = re.compile(r"[01](?:[.,]0*)?(?:e[-+]?0+)?|x", re.IGNORECASE)
 _VALUE = re.compile(
     r"x|[-+\N{MINUS SIGN}]?[.,]?[0-9][0-9.,]*(?:e[-+]?[0-9]+)?"
     r"|(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]?)?[0-9]{1,2}:[0-9]{2}:[0-9]{2}\S*",
@@ -31,7 +33,7 @@ _UNITS = {
         for word in ("sec", "seconds")
     },
 }
-_NAMES = re.compile(r"channels \([0-9]+/[0-9]+\):(.*)", re.IGNORECASE)
+_NAMES = re.compile(r"channels\W+[0-9]+/[0-9]+\W:(.*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -68,11 +70,9 @@ def find_table(path: Path, top: bytes, notes: list[str]) -> Table:
     rows = [cells[number] for number in filled if number >= start and not is_comment(lines[number])]
     if not rows:
         raise _no_rows(path, raw)
-    headings = cells[above[-1]] if above else []
-    if len(headings) < len(rows[0]) and not any(map(is_time, headings)):
-        headings = []  # only a title
-    comments = "\n".join(line for number, line in enumerate(lines[:start]) if cells[number] is not headings)
-    return Table(separator, comments, stated, headings, start + 1, rows)
+    headings = _headings([cells[number] for number in above], len(rows[0]))
+    comments = "\n".join(line for number, line in enumerate(lines[:start]) if cells[number] != headings)
+    return Table(separator, unicodedata.normalize("NFKC", comments), stated, headings, start + 1, rows)
 
 
 def is_comment(line: str) -> bool:
@@ -112,12 +112,18 @@ def _first_row(path: Path, raw: Sequence[bytes]) -> tuple[int, str]:
         if not re.match(r"""[\s",;|]*[-+\N{MINUS SIGN}]?[.,]?[0-9xX]""", line):
             continue
         for separator in filter(line.__contains__, _SEPARATORS):
-            cells = [cell for cell in _cells(line, separator) if cell][: limits.COLUMNS]
-            if len(cells) > 1 and all(map(_VALUE.fullmatch, cells)):
+            if _is_row([cell for cell in _cells(line, separator) if cell][: limits.COLUMNS], separator):
                 return number, separator
         if line.strip(' \t",;') in ("0", "1"):
             return number, next(filter(line.__contains__, ";\t"), ",")
     raise _no_rows(path, raw)
+
+
+def _is_row(cells: Sequence[str], separator: str) -> bool:
+    """Values, perhaps with remarks after the levels."""
+    if len(cells) < 2 or not _VALUE.fullmatch(cells[0]):
+        return False
+    return all(map(_VALUE.fullmatch, cells)) or (separator != " " and bool(LEVEL.fullmatch(cells[1])))
 
 
 def _no_rows(path: Path, raw: Sequence[bytes]) -> CaptureError:
@@ -126,6 +132,17 @@ def _no_rows(path: Path, raw: Sequence[bytes]) -> CaptureError:
             cause = "no row of a time and levels (0 or 1) follows: the file is cut short, or is not raw data"
             return line_error(path, number, cause)
     return not_a_capture(path)
+
+
+def _headings(above: Sequence[list[str]], width: int) -> list[str]:
+    """The line above the rows, or above a line of units. Nothing if that is only a title."""
+    if not above:
+        return []
+    units = [cell.strip("[]()-").lower() for cell in above[-1]]
+    if len(above) > 1 and all(unit in _UNITS or not unit for unit in units):
+        pairs = zip_longest(above[-2], units, fillvalue="")
+        return [f"{name} [{unit}]" if unit and name.lower() == "time" else name for name, unit in pairs]
+    return above[-1] if len(above[-1]) >= width or any(map(is_time, above[-1])) else []
 
 
 def _is_remark(line: str, cells: Sequence[str]) -> bool:

@@ -7,7 +7,7 @@ COLUMNS = 1024
 TITLE_LINES = 2000
 """Above a CSV's rows."""
 LINE_BYTES = 1 << 20
-SCOPE_CHARACTERS = 2048
+SCOPE_CHARACTERS = 1024
 """In the name of a VCD's scope or variable."""
 HEADER_BYTES = 16 << 20
 GAPS = 100_000

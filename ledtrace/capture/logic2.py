@@ -21,7 +21,9 @@ from ledtrace.capture.timebase import Timeline
 from ledtrace.errors import CaptureError
 
 _MAGIC = b"<SALEAE>"
-_READ = 1 << 14
+_READ = 1 << 16
+_STEP_BYTES = 4 << 20
+"""Of the levels of one step: every channel's, at the edges read from every file."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,8 @@ def open_logic2(path: Path, wanted_rate: int | None, on_progress: Progress | Non
     latest = np.array([[own[0].level] for own in chunks], np.uint8)
     capture.add(np.zeros(1), latest)
     last_edge = 0.0
-    for step in interleave([_edges(file, own) for (_, file), own in zip(files, chunks, strict=True)]):
+    batch = min(_READ, _STEP_BYTES // len(files) ** 2)
+    for step in interleave([_edges(file, own, batch) for (_, file), own in zip(files, chunks, strict=True)]):
         times = np.concatenate(step) - begin
         order = np.argsort(times, kind="stable")
         owners = np.repeat(np.arange(len(step)), [len(edges) for edges in step])[order]
@@ -122,7 +125,7 @@ def _unpack(path: Path, file: BinaryIO, layout: str) -> tuple[Any, ...]:
         raise CaptureError(f"{path}: it is cut short inside a header") from error
 
 
-def _edges(path: Path, chunks: Sequence[_Chunk]) -> Iterator[Seconds]:
+def _edges(path: Path, chunks: Sequence[_Chunk], batch: int) -> Iterator[Seconds]:
     level, before = chunks[0].level, chunks[0].begin
     for chunk in chunks:
         if chunk.begin < before:
@@ -130,8 +133,8 @@ def _edges(path: Path, chunks: Sequence[_Chunk]) -> Iterator[Seconds]:
         if chunk.level != level:
             yield np.array([chunk.begin])
         level, before = chunk.level ^ chunk.count & 1, chunk.begin
-        for done in range(0, chunk.count, _READ):
-            times = np.fromfile(path, "<f8", min(_READ, chunk.count - done), offset=chunk.position + 8 * done)
+        for done in range(0, chunk.count, batch):
+            times = np.fromfile(path, "<f8", min(batch, chunk.count - done), offset=chunk.position + 8 * done)
             sound = (times >= np.concatenate(([before], times[:-1]))) & (times <= chunk.end + 1e-6)
             if not sound.all():
                 number = done + int(np.argmin(sound)) + 1

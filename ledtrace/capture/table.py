@@ -33,12 +33,18 @@ class TableCapture(Capture):
         self._with_gaps: set[int] = set()
 
     def add(self, times: Ticks, states: States) -> None:
-        for channel in np.flatnonzero(states.max(axis=1) == UNKNOWN):
+        with_gaps = np.flatnonzero(states.max(axis=1) == UNKNOWN)
+        for channel in np.flatnonzero(self._first == UNKNOWN):
+            known = states[channel, np.argmax(states[channel] != UNKNOWN)]
+            self._first[channel] = self._latest[channel] = known
+        for channel in with_gaps:
             self._with_gaps.add(int(channel))
             row = np.concatenate((self._latest[channel : channel + 1], states[channel]))
             states[channel] = row[np.maximum.accumulate(np.arange(len(row)) * (row != UNKNOWN))][1:]
-        for channel in np.flatnonzero(self._first == UNKNOWN):
-            self._first[channel] = states[channel, np.argmax(states[channel] != UNKNOWN)]
+        if len(with_gaps):
+            # A gap may start and end between samples, so its rows say nothing of the rate.
+            changed = np.append(True, (states[:, 1:] != states[:, :-1]).any(axis=0))
+            times, states = times[changed], states.compress(changed, axis=1)
         self._latest = states[:, -1].copy()
         self._spool.append(times, states)
 

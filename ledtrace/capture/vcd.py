@@ -1,7 +1,7 @@
 """Value change dumps, from simulators and from analyzers. Each bit of a variable is a channel."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +9,6 @@ import numpy as np
 from ledtrace.capture.blocks import merge, publish, settle
 from ledtrace.capture.inference import Printing
 from ledtrace.capture.model import Capture, Changes, Progress, Samples
-from ledtrace.capture.names import listed
 from ledtrace.capture.spool import Spool
 from ledtrace.capture.text import UNKNOWN, read_lines
 from ledtrace.capture.timebase import Timeline, set_timebase
@@ -17,6 +16,8 @@ from ledtrace.capture.units import counted, duration_text
 from ledtrace.capture.vcd_header import Header, read_header
 from ledtrace.capture.vcd_values import ValueParser, Values
 from ledtrace.errors import CaptureError
+
+_NAMED = 4
 
 
 class VcdCapture(Capture):
@@ -28,7 +29,8 @@ class VcdCapture(Capture):
         header, line, rest = read_header(path, blocks, self.notes)
         self._describe(header)
         self._bits = list(header.paths)
-        self._undefined: set[int] = set()
+        self._undefined: dict[int, None] = {}
+        """The channels read so far that are ever x or z, as an ordered set."""
         self._spool = Spool()
         parser = ValueParser(path, header.codes)
         for values in parser.parse(chain([(line, rest)], blocks)):
@@ -72,23 +74,26 @@ class VcdCapture(Capture):
             edges = [self._edges(values, index, level >> bit & 1) for bit, index in enumerate(channels)]
             ticks, levels = merge(level, edges, start)
             level, start = int(levels[-1]), int(values.times[-1])
+            self._note_undefined()
             end = min(self._grid.sample(start), self.length - 1)
             yield Changes(self._grid.samples(ticks), levels, end)
+        yield Changes(ticks[:0], levels[:0], self.length)
+
+    def _note_undefined(self) -> None:
         if self._undefined:
-            names = listed([self.channels[index] for index in sorted(self._undefined)])
+            first = [self.channels[index] for index in islice(self._undefined, _NAMED)]
             self.note(
-                f"x and z on {names} are read as the level before them or, at the start, as the first "
-                "level after them.",
+                f"x and z on {', '.join(first)}{' and others' if len(self._undefined) > _NAMED else ''} are "
+                "read as the level before them or, at the start, as the first level after them.",
                 replacing="x and z on",
             )
-        yield Changes(ticks[:0], levels[:0], self.length)
 
     def _edges(self, values: Values, channel: int, level: int) -> Samples:
         ticks, levels = values.bit(*self._bits[channel])
         if not len(ticks):
             return ticks
         if levels.max() == UNKNOWN:
-            self._undefined.add(channel)
+            self._undefined[channel] = None
             ticks, levels = ticks[levels != UNKNOWN], levels[levels != UNKNOWN]
         edges: Samples = ticks[levels != np.concatenate((np.array([level], np.uint8), levels))[:-1]]
         return edges
@@ -104,7 +109,7 @@ class VcdCapture(Capture):
                     del waiting[bit]
             if not waiting:
                 break
-        self._undefined.update(waiting.values())
+        self._undefined |= dict.fromkeys(waiting.values())
         return first
 
 

@@ -42,6 +42,8 @@ class Values(NamedTuple):
         """When a variable is set, and to what level in one bit."""
         own = slice(*self.codes.searchsorted(np.array([code, code + 1], self.codes.dtype)))
         levels = self.lowest[own]
+        if not len(levels):
+            return self.times[:0], levels
         # A short value is extended with 0, or with its first digit if that is x or z.
         if bit and len(self.digits):
             starts, ends = self.spans[:, own]
