@@ -12,8 +12,9 @@ from ledtrace.reference.judge import judge
 from ledtrace.reference.model import PinModel
 from ledtrace.reference.rules import Limit, Rule
 from ledtrace.reference.series import Series
-from ledtrace.reference.shift import Register, bit_series, chain_length, clock_warnings
+from ledtrace.reference.shift import Register, bit_series, chain_length, clock_warnings, had_time_to_settle
 from ledtrace.reference.wires import (
+    NO_SAMPLES,
     Flags,
     Ints,
     Spans,
@@ -25,7 +26,7 @@ from ledtrace.reference.wires import (
     pulses,
     stays,
 )
-from ledtrace.reference.words import MHZ, NS, milliamps, percent, quantity, trimmed
+from ledtrace.reference.words import MHZ, NS, counted, milliamps, percent, quantity, trimmed
 
 # "Switching characteristics"
 CLOCK_ALONE = Limit("fCLK", ("clk",), maximum=30 * MHZ, unit="Hz")
@@ -103,27 +104,37 @@ class A6282(PinModel):
     @cached_property
     def _updates(self) -> tuple[Ints, Ints]:
         """The clock count and the sample of each update of the outputs."""
-        rises = edges_to(self._le, 1)
+        enables = edges_to(self.pins.wire("oe"), 0)
+        end = NO_SAMPLES if "le" in self.pins.signals else [self.pins.last_edge]
+        moments = np.concatenate((edges_to(self._le, 1), enables[high_at(self._le, enables)], end))
         full = self._register.multiples(self._register.size)
         full = full[self._transparent[full - 1]]
-        # Of the moments with one count, the earliest is listed first: the clock, LE rising, LE falling.
-        counts = np.concatenate((full, np.searchsorted(self._clocks, rises, "right"), self._register.latched))
-        samples = np.concatenate((self._clocks[full - 1], rises, self._latches.ends))
-        counts, earliest = np.unique(counts, return_index=True)
-        return counts[counts > 0], samples[earliest[counts > 0]]
+        counts = np.concatenate(
+            (full, np.searchsorted(self._clocks, moments, "right"), self._register.latched)
+        )
+        samples = np.concatenate((self._clocks[full - 1], moments, self._latches.ends))
+        # Both rise with time, so sorting each keeps them paired.
+        counts, samples = np.sort(counts, kind="stable"), np.sort(samples, kind="stable")
+        after_a_clock = np.diff(counts, prepend=0) > 0
+        return counts[after_a_clock], samples[after_a_clock]
 
     def _warnings(self) -> Iterator[Series]:
         if self._rext < LEAST_REXT:
             yield self._note(f"rext {trimmed(self._rext, 3)} ohm is under the {LEAST_REXT} ohm minimum")
         if len(self._le.edges):
             yield self._register.miscounts(self._latches)
+        left = len(self._clocks) % self._register.size
+        if left and "le" not in self.pins.signals:
+            text = f"{counted(left, 'clock')} left over at the end: the latches may be out of step"
+            yield Series("warning", [int(self._clocks[-left])], [self.pins.last_edge], text)
         counts = self._updates[0]
-        if "oe" in self.pins.signals and len(counts):
+        if "oe" in self.pins.signals:
             lit = self._transparent & ~high_at(self.pins.wire("oe"), self._clocks)
             word = "{} with LE high and OE low: the LEDs show garbage".format
-            yield clock_warnings(self._clocks, lit[: counts[-1]], counts, word)
+            yield clock_warnings(self._clocks, lit, counts, word)
         if "sdo" in self.pins.signals:
             differs = self._register.contradicted_by(self.pins.wire("sdo"))
+            differs &= had_time_to_settle(self._clocks, self._clocks, self.samplerate)
             yield clock_warnings(
                 self._clocks, differs, counts, "SDO differs from the bits shifted in at {}".format
             )

@@ -12,7 +12,7 @@ from ledtrace.reference.judge import judge, judge_with_cut
 from ledtrace.reference.model import PinModel
 from ledtrace.reference.rules import Limit, Rule
 from ledtrace.reference.series import Series
-from ledtrace.reference.shift import Register, bit_series, chain_length, clock_warnings
+from ledtrace.reference.shift import Register, bit_series, chain_length, clock_warnings, had_time_to_settle
 from ledtrace.reference.wires import Spans, between, edges_to, high_at, pairs, pulses, stays
 from ledtrace.reference.words import MHZ, NS, fixed
 
@@ -113,7 +113,7 @@ class DM163(PinModel):
         )
 
         resets = stays(self.pins.wire("rst_b", tied=1), 0, self.pins.length).starts
-        if len(resets):
+        if len(resets) and "selbk" in self.pins.signals:
             unloaded = (
                 picture & (image.transfers > 0) & (correction.latched == 0) & (self._latches >= resets[0])
             )
@@ -126,8 +126,9 @@ class DM163(PinModel):
         differs = np.zeros(len(self._clocks), np.bool_)
         for bank, selected in zip(self._banks, self._selected, strict=True):
             differs[selected] = bank.contradicted_by(self.pins.wire("sout"))
-        differs &= self._selected[1] == high_at(
-            self.pins.wire("selbk", tied=1), self._clocks, just_before=True
+        differs &= had_time_to_settle(self._clocks, self._clocks, self.samplerate)
+        differs &= had_time_to_settle(
+            self._clocks, self.pins.wire("selbk").edges, self.samplerate, same_sample=True
         )
         word = "SOUT differs from the bits shifted in at {}".format
         return clock_warnings(self._clocks, differs, self._counts, word)

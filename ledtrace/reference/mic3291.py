@@ -216,7 +216,10 @@ class MIC3291(PinModel):
         lows = self._lows.pick(ended)
         yield Series("pulse", *lows, self._pulse, self._kinds[ended], self._steps[ended], lows.lengths)
         yield Series("mode", *self._lows.pick(mode), _counting, self._kinds[mode], self._bad[mode])
-        yield Series.of_rows("level", self._level, self.levels)
+        trusted = self._trusted_until(self._dc, 1 * US)
+        yield Series.of_rows("level", self._level, [level for level in self.levels if level.end < trusted])
+        later = [level for level in self.levels if level.end >= trusted]
+        yield Series.of_rows("level", lambda *row: self._level(*row) + ", if no pulse was missed", later)
         yield Series("shutdown", *self.shutdowns, "Shutdown")
 
     def _pulse(self, kind: int, steps: bool, samples: int) -> str:

@@ -127,6 +127,10 @@ class PinModel(Model):
         at = signal.edges[np.flatnonzero(np.diff(signal.edges) == 1)[:1]] if coarse else NO_SAMPLES
         return Series("warning", at, at + 1, "A pulse of one sample: shorter ones may have been missed")
 
+    def _trusted_until(self, signal: Signal, shortest: Fraction) -> int:
+        """The first sample by which a pulse of the `shortest` length may have been missed."""
+        return int(min(self._one_sample_pulse(signal, shortest).ends, default=self.pins.length + 1))
+
     def _choice(self, name: str, *choices: str) -> str:
         value = str(self.options[name])
         if value not in choices:

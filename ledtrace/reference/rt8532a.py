@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ledtrace.reference import least_duty
+from ledtrace.reference.jitter import settled
 from ledtrace.reference.judge import Grades, Window, judge
 from ledtrace.reference.model import PinModel
 from ledtrace.reference.pieces import differs, doubling_pieces, level_pieces
@@ -73,6 +74,15 @@ class RT8532A(PinModel):
             yield self._note(
                 f"Full current {milliamps(self.full_current)} is outside {LEAST_MA}-{MOST_MA} mA"
             )
+
+        steady, stretch = self._steady, self._stretch
+        at = 1 + np.flatnonzero(steady[:-2] & ~steady[1:-1] & steady[2:] & (stretch[:-2] == stretch[2:]))
+        lone = self._levels.pick(at)
+        yield Series("warning", *lone, self._lone_level, self._high[at], lone.lengths)
+
+    def _lone_level(self, high: bool, samples: int) -> str:
+        level = f"{'high' if high else 'low'} of {self._time(samples)}"
+        return f"A {level} between steady levels: is the PWM under 100 Hz?"
 
     def _rules(self) -> Iterator[Rule]:
         yield replace(judge(FREQUENCY, self.pins, self.periods), faults=self._frequency_faults)
@@ -145,7 +155,8 @@ class RT8532A(PinModel):
 
     def _content(self) -> Iterator[Series]:
         lengths = self.periods.lengths
-        hundredths = (20_000 * self.highs + lengths) // (2 * lengths)
+        duties, which = self._distinct_duties()
+        hundredths = np.array([nearest(duty, 4) for duty in duties], np.int64)[which]
         before = np.roll(lengths, 1)
         unlike = differs(hundredths) | (np.abs(lengths - before) > np.maximum(before // 1000, 1))
         shown, first, last = self._pieces(self.periods, self._after_break | unlike)
@@ -154,7 +165,7 @@ class RT8532A(PinModel):
             "period", *shown, self._period, shown.lengths, np.add.reduceat(self.highs, first), counts
         )
         yield Series("duty", *shown, self._duty, hundredths[first], shown.lengths, counts)
-        yield self._period_currents()
+        yield self._period_currents(duties, which)
         yield from self._steady_series()
 
         length = self.pins.length
@@ -163,6 +174,12 @@ class RT8532A(PinModel):
             (self.shutdowns.ends == length) & (self.shutdowns.lengths < self._steady_after)
         )
         yield Series("shutdown", unshown.starts, [self.pins.last_edge] * len(unshown.starts), "Shutdown")
+
+    def _distinct_duties(self) -> tuple[list[Fraction], Ints]:
+        """The duties that are shown, and which of them each period has."""
+        pairs = np.stack(settled(self.highs, self.periods.lengths, self._after_break))
+        distinct, which = np.unique(pairs, axis=1, return_inverse=True)
+        return [Fraction(*pair) for pair in distinct.T.tolist()], which.ravel()
 
     def _level_pieces(self, levels: Spans) -> tuple[Spans, Ints, Ints]:
         return level_pieces(levels, self._steady_after, self._longest_piece, self.pins.length)
@@ -188,13 +205,11 @@ class RT8532A(PinModel):
     def _steady_current(self, high: int) -> str:
         return f"{milliamps(self.full_current * high)} DC"
 
-    def _period_currents(self) -> Series:
+    def _period_currents(self, duties: list[Fraction], which: Ints) -> Series:
         """Runs are told apart by their text, so each distinct duty is worded and the texts are numbered."""
-        duties, which = np.unique(np.stack((self.highs, self.periods.lengths)), axis=1, return_inverse=True)
-        worded = [self._steady_current(0), self._steady_current(1)]
-        worded += [self._current(Fraction(*duty)) for duty in duties.T.tolist()]
+        worded = [self._steady_current(0), self._steady_current(1), *map(self._current, duties)]
         texts, numbers = np.unique(worded, return_inverse=True)
-        text = numbers[2:][which.ravel()]
+        text = numbers[2:][which]
         known = np.ones(len(text), np.bool_)
         if self._mode != "pwm":
             index, at = np.arange(len(text)), self._period_at

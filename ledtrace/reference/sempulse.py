@@ -24,6 +24,7 @@ DATA_HOLD = Limit("tHOLDD", ("spif",), 500 * US)
 BUS_RESET = SHUTDOWN = 10 * MS
 MOST_ADDRESS_EDGES, MOST_DATA_EDGES = 32, 64
 MOST_TIME_PACKETS = 100
+DRIVER_PULSE = 1 * US
 
 OUT_OF_STEP = "The capture starts out of step: this train is taken as an address"
 LONG_ADDRESS = f"Address of {{}} edges, over {MOST_ADDRESS_EDGES}: write dropped"
@@ -97,6 +98,7 @@ class SemPulse(PinModel):
         falls, rises, holds = (a.tolist() for a in (*self._lows, self._highs.lengths))
         shutdown_next = [*self._shutdown.tolist()[1:], False]
         rows, in_step_from = self._rows, self._in_step_from()
+        trusted = self._trusted_until(self._spif, DRIVER_PULSE)
         address: int | None = None
         opened, sure = 0, True
         trains = zip(self._firsts.tolist(), self._lasts.tolist(), self._doubtful_trains(), strict=True)
@@ -107,7 +109,7 @@ class SemPulse(PinModel):
                 rows[OUT_OF_STEP].append((start, rises[first]))
             if address is None:
                 opened, sure = start, True
-            sure = sure and in_step and not doubtful
+            sure = sure and in_step and not doubtful and end < trusted
             self._in_data[first : last + 1] = address is not None
 
             if hold < self._hold:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ from ledtrace.capture.model import Signal
 from ledtrace.errors import UsageError
 from ledtrace.reference.series import Series
 from ledtrace.reference.wires import Flags, Ints, Pins, Spans, edges_to, high_at, run_bounds, spread
-from ledtrace.reference.words import counted
+from ledtrace.reference.words import NS, counted
 
 MOST_CHIPS = 1024
+# The longest delay from a clock to SDO or SOUT in either datasheet
+OUTPUT_DELAY = 30 * NS
 
 
 def chain_length(option: Any) -> int:
@@ -126,6 +129,17 @@ def bit_series(pins: Pins, clock: str, data: str, latch: str) -> Series:
 
     ends = np.minimum(following(edges_to(pins.wire(clock), 0)), following(pins.wire(latch).edges))
     return Series("bit", clocks, ends, "{:d}", high_at(pins.wire(data), clocks))
+
+
+def had_time_to_settle(clocks: Ints, causes: Ints, samplerate: int, *, same_sample: bool = False) -> Flags:
+    """For each clock, whether the serial output has followed the latest cause by the sample before.
+
+    A cause in the clock's own sample counts only with `same_sample`.
+    """
+    before = np.searchsorted(causes, clocks, "right" if same_sample else "left")
+    waited = clocks - 1 - np.concatenate(([0], causes))[before]
+    in_time: Flags = (before == 0) | (waited >= ceil(OUTPUT_DELAY * samplerate))
+    return in_time
 
 
 def clock_warnings(clocks: Ints, faulty: Flags, counts: Ints, word: Callable[[str], str]) -> Series:

@@ -84,14 +84,12 @@ def rt8532a(rng):
         period = near(rng, rate, [20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 15_000, 30_000], 2)
         share = rng.choice([2, 4, 6, 15, 18, 20, 30, 60, 2500, 2500, 5000, 9990])
         high = rng.choice([period * share // 10_000] * 3 + [rate // (2 * MHZ)]) + rng.randint(-1, 1)
-        jitter = rng.choice([0, 0, 1])
-        for _ in range(rng.choice([1, 1, 2, 3, 8, 20])):
-            words += [
-                "pwm",
-                max(high + rng.randint(0, jitter), 1),
-                "pwm",
-                max(period - high - rng.randint(0, jitter), 1),
-            ]
+        high_jitter, period_jitter = (
+            rng.choice([[0], [0], [0, 1], [0] * 15 + [1], [0, 1] * 20 + [2]]) for _ in "hp"
+        )
+        for _ in range(rng.choice([1, 1, 2, 3, 8, 20, 32, 33, 70])):
+            on = max(high + rng.choice(high_jitter), 1)
+            words += ["pwm", on, "pwm", max(period + rng.choice(period_jitter) - on, 1)]
         extras = [[], [], ["pwm", 1], [near(rng, rate, [20_000, 120_000, 250_000])]]
         extras.append(["pwm", near(rng, rate, [20_000, 120_000]), "pwm", near(rng, rate, [100, 20_000])])
         if with_en:

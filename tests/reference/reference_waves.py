@@ -7,7 +7,11 @@ from fractions import Fraction
 import numpy as np
 
 from ledtrace import reference
-from ledtrace.capture import MemoryCapture, Signal
+from ledtrace.capture import MemoryCapture, ReadOptions, Signal
+from ledtrace.check import check_job
+from ledtrace.engine.stack import bind
+from ledtrace.engine.syntax import parse_stack
+from ledtrace.job import Job
 
 MHZ = 10**6
 GHZ = 10**9
@@ -85,8 +89,17 @@ def modelled(wave):
     return reference.run(stack, signals, capture.length, wave.rate)
 
 
+def checked(wave, **settings):
+    capture = wave.capture()
+    stack = bind(parse_stack(wave.stack(), capture.channels), capture)
+    return check_job(Job(capture, stack, ReadOptions()), **settings)
+
+
 def agreed(wave):
-    return modelled(wave)
+    """The reference's models, once the decoders have shown just the same annotations."""
+    result = checked(wave)
+    assert (result.cross_check.error, result.cross_check.differences[:5]) == (None, [])
+    return result.models
 
 
 def rules(models):

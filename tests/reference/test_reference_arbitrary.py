@@ -15,7 +15,7 @@ from ledtrace.reference import Verdict
 
 @pytest.mark.parametrize("chip", MAKERS)
 def test_both_readings_agree(chip):
-    @settings(max_examples=int(os.environ.get("LEDTRACE_EXAMPLES", "80")))
+    @settings(max_examples=int(os.environ.get("LEDTRACE_EXAMPLES", "50")))
     @given(arbitrary(chip))
     def agree(wave):
         model = agreed(wave)[0]

@@ -198,3 +198,34 @@ def test_rt8532a_pieces_double_and_mixed_mode_lags():
     [model] = agreed(Wave("rt8532a:mode=mixed", MHZ, "9 " + "pwm 100 pwm 900 " * 10 + "pwm 9"))
     assert [(a.end - a.start) // 1000 for a in model.annotations("duty")] == [1, 2, 4, 3]
     assert next(model.annotations("current"))[2:] == (2009, 3009, "2 mA average: 5 mA for 40.00%")
+
+
+def test_rt8532a_jitter_settles_after_32_periods():
+    script = "9 " + "pwm 300 pwm 700 pwm 301 pwm 699 " * 24 + "pwm 9"
+    [model] = agreed(Wave("rt8532a", MHZ, script))
+    duties = [text.split()[1] for text in texts(model, "duty")]
+    assert duties == ["30.00%", "30.10%"] * 16 + ["30.05%"] * 5
+
+
+def test_a6282_updates_when_le_falls_and_not_again_when_it_rises():
+    [model] = agreed(Wave("a6282", MHZ, "1 clk 1 le 5 le 1", "le"))
+    assert [(output.start, output.end) for output in model.annotations("output")] == [(1, 2)]
+
+
+def test_mic3291_a_failed_shutdown_ends_a_preset():
+    model = mic3291("2000 dc 42 dc 9 dc 9 dc 1000 dc 9 dc 9 dc 500")
+    assert [(level.start, level.level, level.sure) for level in model.levels] == [
+        (2000, 14, True),
+        (2060, 13, False),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("chip", "script", "text"),
+    [
+        ("sempulse", f"{10**13} spif {10**12 - 1} spif {10**10} spif 9", "tSU 999.999999999 µs < 1 ms min"),
+        ("dm163", "9 dck 999998 selbk 9", "tholdS 0.999998 ns < 1 ns min"),
+    ],
+)
+def test_a_value_never_reads_as_its_limit(chip, script, text):
+    assert texts(agreed(Wave(chip, 10**15, script))[0], "violation") == [text]

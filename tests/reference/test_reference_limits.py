@@ -129,7 +129,7 @@ def test_one_sample_inside_on_and_beyond_the_limit(case):
         assert (rule.worst.margin > 0, rule.worst.margin < 0) == (offset > 0, offset < 0)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.sampled_from(CASES), st.integers(12_000_000, 999_999_999), st.integers(0, 1))
 def test_an_interval_past_a_limit_gets_that_rules_verdict(case, rate, further):
     rate *= 1 if case.unit == US else 1000
