@@ -1,0 +1,166 @@
+"""Declares the led_matrix decoder and words its annotations."""
+
+import sigrokdecode as srd
+from ledlib import options, units
+from ledlib.host import WARNING_ROW, LedDecoder, declare_rows
+
+from . import picture
+from .cycles import Cycles
+from .light import Scan, Turn
+from .panel import Panel
+from .scans import Scanner
+from .strip import Strip
+from .turns import TurnJudge
+from .wiring import SpanReader, Wiring
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+    from typing import Any  # novermin
+
+_OUTPUTS_A_PIXEL = {"dm163": 3, "a6282": 1}
+_MOST_SCANS = 4096
+
+
+def _choice(option_id: str, description: str, *values: str) -> "dict[str, Any]":
+    return {"id": option_id, "desc": description, "default": values[0], "values": values}
+
+
+_CHOICES = (
+    _choice("scan", "Row lines", "one-hot", "binary"),
+    _choice("polarity", "Row polarity", "active-high", "active-low"),
+    _choice("order", "Colour order", "RGB", "RBG", "GRB", "GBR", "BRG", "BGR"),
+    _choice("mirror", "Mirroring", "none", "x", "y", "xy"),
+)
+
+
+def _rows(rows: "Sequence[int]") -> str:
+    return ("Row " if len(rows) == 1 else "Rows ") + ", ".join(map(str, rows))
+
+
+class Decoder(LedDecoder):
+    id = "led_matrix"
+    name = "LED matrix"
+    longname = "LED matrix or strip"
+    desc = "The picture on a scanned LED panel or a strip."
+    inputs = ["led"]
+    outputs = []  # type: list[str]
+    options = _CHOICES + ({"id": "scans", "desc": "Scans to a frame (0: find out)", "default": 0},)
+    annotations, annotation_rows = declare_rows(
+        ("rows", "Rows", ("row", "Row")),
+        ("frames", "Frames", ("frame", "Frame")),
+        ("rates", "Refresh", ("refresh", "Refresh rate")),
+        ("ghosts", "Ghosting", ("ghost", "Ghosting")),
+        WARNING_ROW,
+    )
+    binary = (("ppm", "Frames as PPM pictures"),)
+
+    @classmethod
+    def option_error(cls, values: "Mapping[str, Any]") -> "str | None":
+        if not 0 <= values["scans"] <= _MOST_SCANS:
+            return "Option scans must be from 0 to %d, not %d" % (_MOST_SCANS, values["scans"])
+        return options.first_error(_CHOICES, values)
+
+    def reset(self) -> None:
+        super().reset()
+        self.reader = None  # type: SpanReader | None
+        self.has_refused = False
+        self.frames = 0
+
+    def start(self) -> None:
+        super().start()
+        self.out_binary = self.register(srd.OUTPUT_BINARY)
+
+    def decode(self, start: int, end: int, packet: "list[Any]") -> None:
+        leds = packet[1]
+        if not self.reader:
+            refusal = self._refusal(leds["chip"])
+            if refusal:
+                self._refuse(start, leds["final"], *refusal)
+                return
+            self.reader = self._build(leds)
+        self.reader.read(start, leds)
+        if leds["final"] and not self.frames:
+            self.warn(0, start, "No complete frame in the capture", "No frame")
+
+    def _refusal(self, chip: str) -> "tuple[str, str] | None":
+        error = self.option_error(self.options)
+        if error:
+            return error, "Bad option"
+        if chip not in _OUTPUTS_A_PIXEL:
+            return "%s drives no panel: stack led_matrix on dm163 or a6282" % chip, "No panel"
+        return None
+
+    def _refuse(self, sample: int, is_final: bool, text: str, brief: str) -> None:
+        """Say it once, when there is a span to read it in."""
+        if not self.has_refused and (sample or is_final):
+            self.has_refused = True
+            self.warn(0, sample, text, brief)
+
+    def _build(self, leds: "dict[str, Any]") -> SpanReader:
+        self.rate = leds["samplerate"] or 0
+        outputs = _OUTPUTS_A_PIXEL[leds["chip"]]
+        self.width = len(leds["values"]) // outputs
+        self.is_grey = outputs == 1
+        wiring = Wiring(
+            leds["rows"], self.option("scan") == "binary", int(self.option("polarity") == "active-high")
+        )
+        cycles = Cycles(int(self.option("scans")) or int(not self.is_grey), self.rate, self.show_frame)
+        self.is_strip = wiring.most_rows == 1
+        if self.is_strip:
+            return SpanReader(wiring, Strip(self.is_grey, cycles))
+        scanner = Scanner(wiring.most_rows, wiring.is_binary, cycles, self)
+        return SpanReader(wiring, Panel(wiring, TurnJudge(self.is_grey, scanner, self), self))
+
+    def _time(self, samples: int) -> str:
+        return units.seconds(samples, self.rate) if self.rate else units.counted(samples, "sample")
+
+    def show_turn(self, turn: Turn) -> None:
+        name = _rows(turn.rows)
+        if not turn.pieces:
+            text = name + ": unknown data"
+        elif turn.is_cut:
+            text = name
+        else:
+            latches = " in %d latches" % len(turn.pieces) if len(turn.pieces) > 1 else ""
+            text = "%s: lit for %s%s" % (name, self._time(turn.lit()), latches)
+        self.show("row", turn.start, turn.end, [text] * (text != name) + [name, name.partition(" ")[2]])
+
+    def show_frame(self, scans: "list[Scan]") -> None:
+        self.frames += 1
+        start, end, until, height = scans[0].start, scans[-1].end, scans[-1].until, scans[-1].height
+        name = "Frame %d" % self.frames
+        text = "%s: %dx%d" % (name, self.width, height)
+        if len(scans) > 1:
+            text += " from %d %s" % (len(scans), "latches" if self.is_strip else "scans")
+            if self.rate and until is not None:
+                text += " at " + units.hertz(self.rate, until - start)
+        self.show("frame", start, end, [text, name, "F%d" % self.frames, "F"])
+        if self.is_strip and until is not None:
+            self.show_refresh(start, until)
+        lines = (
+            picture.grey_lines(scans) if self.is_grey else picture.colour_lines(scans, self.option("order"))
+        )
+        self.put(
+            start, end, self.out_binary, [0, picture.ppm(lines, self.width, height, self.option("mirror"))]
+        )
+
+    def show_refresh(self, start: int, end: int) -> None:
+        if self.rate:
+            rate = units.hertz(self.rate, end - start)
+            self.show("refresh", start, end, ["Refresh rate " + rate, rate])
+        else:
+            period = self._time(end - start)
+            self.show("refresh", start, end, ["Refresh every " + period, period])
+
+    def show_ghost(self, start: int, end: int, lit: int, row: int, owner: "int | None") -> None:
+        whose = "another row" if owner is None else "row %d" % owner
+        text = "Ghosting: row %d lit with %s's data for %s" % (row, whose, self._time(lit))
+        self.show("ghost", start, end, [text, "Ghost on row %d" % row, "Ghost", "G"])
+
+    def warn_several_rows(self, start: int, end: int, rows: "Sequence[int]", is_inverted: bool) -> None:
+        hint = "; check the options polarity and scan" if is_inverted else ""
+        self.warn(start, end, "%s are on at once%s" % (_rows(rows), hint), "Several rows on")
+
+    def warn_incomplete(self, start: int, end: int, missing: "Sequence[int]") -> None:
+        self.warn(start, end, "Scan without %s: left out" % _rows(missing).lower(), "Incomplete scan")
