@@ -79,7 +79,8 @@ class Decoder(ShiftDecoder):
 
     def show_latch(self, start: int, end: int, bits: str) -> None:
         words = " ".join([self.hex_of[word] for word in split_words(bits, OUTPUTS)])
-        self.show("latch", start, end, ["Latch " + words, words, "Latch", "L"])
+        first_word = [words[:4] + " ..."] if len(bits) > OUTPUTS else []
+        self.show("latch", start, end, ["Latch " + words, words] + first_word + ["L"])
 
     def show_outputs(self, start: int, end: int, bits: str, blanked: bool) -> None:
         if self.packets_wanted:
@@ -90,7 +91,8 @@ class Decoder(ShiftDecoder):
         lists = [self.outputs_on[word] for word in split_words(bits, OUTPUTS)]
         chips = "; ".join(["chip %d: %s" % numbered for numbered in enumerate(lists)])
         text = "Outputs on at %s: %s%s" % (self.current, chips, " (blanked by OE)" if blanked else "")
-        self.show("output", start, end, [text, "On: " + "; ".join(lists), "Outputs", "O"])
+        brief = "On: " + "; ".join(lists) + " (blanked)" * blanked
+        self.show("output", start, end, [text, brief, "Blanked" if blanked else "On", "O"])
 
     def show_dimming(self, start: int, end: int, low: int) -> None:
         self.show("oe-duty", start, end, self.dimming_texts[low, end - start])
@@ -105,7 +107,7 @@ class Decoder(ShiftDecoder):
 
     def _dimming_texts(self, low_and_period: "tuple[int, int]") -> "list[str]":
         duty = units.duty(*low_and_period)
-        texts = ["OE duty " + duty, duty]
+        texts = ["OE duty " + duty, duty, "D"]
         if self.rate:
             texts.insert(0, "%s at %s" % (texts[0], units.hertz(self.rate, low_and_period[1])))
         return texts

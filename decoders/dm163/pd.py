@@ -88,8 +88,9 @@ class Decoder(ShiftDecoder):
         self.latched[bank] = tuple([self.value_of[word] for word in words])
         digits = " ".join([self.hex_of[word] for word in words])
         name = "Bank %d" % bank
-        texts = ["%s: %s" % (name, digits), digits, "%s: %s ..." % (name, digits[:17]), name, "B%d" % bank]
-        self.show("bank%d" % bank, start, end, texts)
+        text = "%s: %s" % (name, digits)
+        shorter = [digits, text[:44] + "...", text[:26] + "...", digits[:9] + "...", name, "B%d" % bank]
+        self.show("bank%d" % bank, start, end, [text] + shorter)
 
     def show_drive(self, start: int, end: int, blanked: bool) -> None:
         products = [None if None in pair else pair[0] * pair[1] for pair in zip(*self.latched)]
@@ -102,14 +103,15 @@ class Decoder(ShiftDecoder):
         text = "Drive R/G/B: %s %%" % _pixels(percents)
         if self.option("iout"):
             text += " = %s mA" % _pixels([self.milliamps_of[product] for product in products])
-        brief = "Drive R/G/B: %s ... %%" % _pixels(percents[:6])
-        self.show("drive", start, end, [text + " (blanked)" * blanked, brief, "Drive", "D"])
+        briefs = ["R/G/B: %s ... %%" % _pixels(percents[:count]) for count in (12, 6, 3)]
+        texts = [each + " (blanked)" * blanked for each in [text] + briefs]
+        self.show("drive", start, end, texts + ["Drive", "D"])
 
     def show_reset(self, start: int, end: int) -> None:
         self.show("reset", start, end, ["Reset", "R"])
 
     def show_blank(self, start: int, end: int) -> None:
-        self.show("blank", start, end, ["Outputs off", "Off"])
+        self.show("blank", start, end, ["Outputs off", "Off", "O"])
 
     def warn_dark(self, start: int, end: int) -> None:
         self.warn(start, end, "All of bank 0 is zero: the picture stays dark", "Dark: bank 0 is zero")

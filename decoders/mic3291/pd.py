@@ -52,9 +52,8 @@ class Decoder(PinDecoder):
 
     def show_pulse(self, kind: str, start: int, end: int) -> None:
         name, brief, letter = _PULSE_NAMES[kind]
-        self.show(
-            "pulse", start, end, ["%s %s" % (name, units.seconds(end - start, self.rate)), brief, letter]
-        )
+        width = " " + units.seconds(end - start, self.rate)
+        self.show("pulse", start, end, [name + width] + [brief + width] * (brief != name) + [brief, letter])
 
     def show_mode(self, start: int, end: int, counter: chip.Counter) -> None:
         way = ("up" if counter.direction == chip.UP else "down") + ("" if counter.direction_told else "?")
@@ -73,7 +72,7 @@ class Decoder(PinDecoder):
             millivolts = chip.feedback_millivolts(counter.level)
             ohms, per = self.rset.as_integer_ratio()
             detail = "%d mV, %s" % (millivolts, units.milliamps(millivolts * per, ohms))
-        texts = ["Level %s (%s)" % (level, detail), "Level " + level, level]
+        texts = ["Level %s (%s)" % (level, detail), "Level " + level, level, "L"]
         self.show("level", start, end, with_remark(texts, ", if no pulse was missed" if coarse else ""))
 
     def send_level(self, sample: int, counter: "chip.Counter | None") -> None:

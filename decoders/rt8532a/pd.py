@@ -68,7 +68,9 @@ class Decoder(PinDecoder):
             steps = chip.AMPLITUDE_STEPS
             step = (2 * high * steps + period) // (2 * period)
             amplitude = self._share(step, steps)
-            return _Current(["%s DC (step %d of %d)" % (amplitude, step, steps), amplitude], step / steps)
+            return _Current(
+                ["%s DC (step %d of %d)" % (amplitude, step, steps), amplitude, "I"], step / steps
+            )
         stretch = 4 if mode == "mixed" else 1
         average = self._share(high, period)
         text = "%s average: %s for %s" % (
@@ -76,11 +78,11 @@ class Decoder(PinDecoder):
             self._share(1, stretch),
             units.duty(stretch * high, period),
         )
-        return _Current([text, average + " average", average], high / period)
+        return _Current([text, average + " average", average, "I"], high / period)
 
     def steady_current(self, is_high: bool) -> _Current:
         amplitude = self._share(is_high, 1)
-        return _Current([amplitude + " DC", amplitude], float(is_high))
+        return _Current([amplitude + " DC", amplitude, "I"], float(is_high))
 
     def show_duty(self, start: int, end: int, duty: str, highs: "list[int]") -> None:
         period_texts, duty_texts = self.piece_texts[duty, end - start, sum(highs), len(highs)]
@@ -90,7 +92,7 @@ class Decoder(PinDecoder):
     def show_steady(self, start: int, end: int, is_high: bool) -> None:
         duty = units.duty(is_high, 1)
         text = "Duty %s (steady %s)" % (duty, "high" if is_high else "low")
-        self.show("duty", start, end, [text, "Duty " + duty, duty])
+        self.show("duty", start, end, [text, "Duty " + duty, duty, "D"])
 
     def show_shutdown(self, start: int, end: int) -> None:
         self.show("shutdown", start, end, ["Shutdown", "Off", "O"])
@@ -134,6 +136,6 @@ class Decoder(PinDecoder):
         high_time = units.seconds(high, self.rate * count)
         text = "Duty %s at %s" % (duty, units.hertz(self.rate * count, samples))
         return (
-            ["Period %s, high %s" % (period, high_time), "Period " + period, period],
-            with_remark([text, "Duty " + duty, duty], " (%d periods)" % count if count > 1 else ""),
+            ["Period %s, high %s" % (period, high_time), "Period " + period, period, "P"],
+            with_remark([text, "Duty " + duty, duty, "D"], " (%d periods)" % count if count > 1 else ""),
         )

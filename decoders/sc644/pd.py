@@ -53,13 +53,8 @@ class Decoder(LedDecoder):
             self.warn(start, end, "Address 0x%02X is not used" % address, "Unused address")
             return
         value = data & register.mask
-        self.show(
-            "field", start, end, [" ".join("%s=%d" % field for field in register.split(value)), "Fields", "F"]
-        )
-        meaning = wording.meaning(address, value)
-        long_doubt, doubt = ("", "") if sure else (" (unsure)", "?")
-        texts = ["%s: %s%s" % (register.name, meaning, long_doubt), meaning + doubt, "Register", "R"]
-        self.show("register", start, end, texts)
+        self.show("field", start, end, wording.field_texts(register.split(value)))
+        self.show("register", start, end, wording.register_texts(address, value, sure))
         if data != value:
             text = "Must-be-zero bits 0x%02X are set in register 0x%02X" % (data ^ value, address)
             self.warn(start, end, text, "Must-be-zero bits")
@@ -72,9 +67,7 @@ class Decoder(LedDecoder):
         if set(states) == {"off"}:
             self.show("sleep", start, end, ["Sleep: all backlights off", "Sleep", "S"])
             return
-        text = ", ".join("BL%d %s" % numbered for numbered in enumerate(states, 1))
-        brief = "BL1-BL6 " + states[0] if len(set(states)) == 1 else " ".join(states).replace(" mA", "")
-        self.show("backlight", start, end, [text, brief, "BL"])
+        self.show("backlight", start, end, wording.backlight_texts(states))
 
     def show_ldos(self, start: int, end: int, values: "dict[int, int]", unsure: "set[int]") -> None:
         states = [
@@ -84,7 +77,7 @@ class Decoder(LedDecoder):
             for address in regs.LDO_ADDRESSES
         ]
         text = ", ".join("LDO%d %s" % numbered for numbered in enumerate(states, 1))
-        self.show("ldo", start, end, [text, ", ".join(states), "LDO"])
+        self.show("ldo", start, end, [text, ", ".join(states), "LDO", "L"])
 
     def show_fade(self, bank: int, fade: Fade, end: int, reason: "str | None") -> None:
         self.show(

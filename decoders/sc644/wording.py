@@ -1,11 +1,14 @@
 """What register values, sinks and fades mean, in words."""
 
+from itertools import groupby
+
 from ledlib import units
 
 from . import registers as regs
 from .chip import Fade, Sink
 
 BANK_NAMES = {regs.MAIN_CURRENT: "Main", regs.SUB_CURRENT: "Sub"}
+_LABELS = {regs.ENABLE: "Enable", regs.FADE: "Fade", regs.BANK_SELECT: "Banks"}
 
 
 def current(code: int) -> str:
@@ -41,6 +44,41 @@ def meaning(address: int, value: int) -> str:
     if address in regs.LDO_ADDRESSES:
         return voltage(address, value)
     return ("reserved " if regs.CURRENTS[value] is None else "") + current(value)
+
+
+def field_texts(fields: "list[tuple[str, int]]") -> "list[str]":
+    texts = ["%s=%d" % field for field in fields]
+    if len(texts) == 1:
+        return texts + ["F"]
+    nonzero = [text for text in texts if not text.endswith("=0")]
+    brief = (
+        [" ".join(nonzero + ["others 0" if nonzero else "all 0"])] if len(texts) - len(nonzero) > 1 else []
+    )
+    return [" ".join(texts)] + brief + ["Fields", "F"]
+
+
+def register_texts(address: int, value: int, sure: bool) -> "list[str]":
+    """PulseView shows the widest text that fits, so no mere label may be wider than a short value."""
+    text = meaning(address, value)
+    doubt = "" if sure else "?"
+    briefs = [BANK_NAMES[address] + ": " + text + doubt] if address in BANK_NAMES else []
+    label = [_LABELS[address]] if address in _LABELS else []
+    longest = "%s: %s%s" % (regs.REGISTERS[address].name, text, "" if sure else " (unsure)")
+    return [longest] + briefs + [text + doubt] + label + ["R"]
+
+
+def backlight_texts(states: "list[str]") -> "list[str]":
+    """Each sink, then neighbours that are alike as ranges."""
+    runs = [
+        (state, list(sinks))
+        for state, sinks in groupby(range(1, regs.SINKS + 1), lambda sink: states[sink - 1])
+    ]
+    return [
+        ", ".join("BL%d %s" % numbered for numbered in enumerate(states, 1)),
+        ", ".join("%s %s" % (_sink_range(sinks[0], sinks[-1]), state) for state, sinks in runs),
+        ", ".join(state for state, _ in runs),
+        "BL",
+    ]
 
 
 def sink_state(sink: Sink) -> str:
