@@ -72,7 +72,7 @@ class Decoder(PinDecoder):
             millivolts = chip.feedback_millivolts(counter.level)
             ohms, per = self.rset.as_integer_ratio()
             detail = "%d mV, %s" % (millivolts, units.milliamps(millivolts * per, ohms))
-        texts = ["Level %s (%s)" % (level, detail), "Level " + level, level, "L"]
+        texts = ["Level %s (%s)" % (level, detail), "Level " + level, level] + ["L"] * (len(level) > 1)
         self.show("level", start, end, with_remark(texts, ", if no pulse was missed" if coarse else ""))
 
     def send_level(self, sample: int, counter: "chip.Counter | None") -> None:

@@ -46,15 +46,20 @@ def meaning(address: int, value: int) -> str:
     return ("reserved " if regs.CURRENTS[value] is None else "") + current(value)
 
 
+def _narrowing(texts: "list[str]") -> "list[str]":
+    """Without any text that is no shorter than one before it."""
+    kept = texts[:1]
+    for text in texts:
+        if len(text) < len(kept[-1]):
+            kept.append(text)
+    return kept
+
+
 def field_texts(fields: "list[tuple[str, int]]") -> "list[str]":
     texts = ["%s=%d" % field for field in fields]
-    if len(texts) == 1:
-        return texts + ["F"]
-    nonzero = [text for text in texts if not text.endswith("=0")]
-    brief = (
-        [" ".join(nonzero + ["others 0" if nonzero else "all 0"])] if len(texts) - len(nonzero) > 1 else []
-    )
-    return [" ".join(texts)] + brief + ["Fields", "F"]
+    nonzero = " ".join(text for text in texts if not text.endswith("=0"))
+    briefs = [nonzero + ", others 0" if nonzero else "All 0", "Fields"] if len(texts) > 1 else []
+    return _narrowing([" ".join(texts)] + briefs + ["F"])
 
 
 def register_texts(address: int, value: int, sure: bool) -> "list[str]":
@@ -64,7 +69,7 @@ def register_texts(address: int, value: int, sure: bool) -> "list[str]":
     briefs = [BANK_NAMES[address] + ": " + text + doubt] if address in BANK_NAMES else []
     label = [_LABELS[address]] if address in _LABELS else []
     longest = "%s: %s%s" % (regs.REGISTERS[address].name, text, "" if sure else " (unsure)")
-    return [longest] + briefs + [text + doubt] + label + ["R"]
+    return _narrowing([longest] + briefs + [text + doubt] + label + ["R"])
 
 
 def backlight_texts(states: "list[str]") -> "list[str]":
@@ -73,12 +78,9 @@ def backlight_texts(states: "list[str]") -> "list[str]":
         (state, list(sinks))
         for state, sinks in groupby(range(1, regs.SINKS + 1), lambda sink: states[sink - 1])
     ]
-    return [
-        ", ".join("BL%d %s" % numbered for numbered in enumerate(states, 1)),
-        ", ".join("%s %s" % (_sink_range(sinks[0], sinks[-1]), state) for state, sinks in runs),
-        ", ".join(state for state, _ in runs),
-        "BL",
-    ]
+    each = ", ".join("BL%d %s" % numbered for numbered in enumerate(states, 1))
+    ranges = ", ".join("%s %s" % (_sink_range(sinks[0], sinks[-1]), state) for state, sinks in runs)
+    return _narrowing([each, ranges, ", ".join(state for state, _ in runs), "BL"])
 
 
 def sink_state(sink: Sink) -> str:
