@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -15,7 +16,7 @@ from ledtrace.cli import terminal
 from ledtrace.errors import Exit, LedtraceError
 
 # In the order of --help.
-COMMANDS = ("decode", "check", "regress", "view", "info", "convert", "install", "uninstall")
+COMMANDS = ("decode", "check", "regress", "report", "frames", "view", "info", "convert", "install", "uninstall")
 
 # As a shell reports death by SIGINT and by SIGPIPE.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -73,7 +74,7 @@ def _exiting(command: Callable[..., Exit]) -> Callable[..., None]:
 
 def _discard_output() -> None:
     """Python would fail again when it flushes standard output at exit."""
-    if sys.stdout and sys.stdout is sys.__stdout__:
+    with suppress(OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 

@@ -47,14 +47,15 @@ def parse_stack(text: str, channel_names: Iterable[str] = ()) -> list[StageSpec]
 
 
 def _value(text: str, at: int, awkward: Sequence[str]) -> tuple[str, int]:
-    for name in awkward:
-        end = at + len(name)
-        if text.startswith(name, at) and text[end : end + 1] in ("", ":", ","):
-            return name, end
     match = _VALUE.match(text, at)
     assert match
     quoted, plain = match.groups()
     value = re.sub(r'\\([:,\\"])', r"\1", plain) if quoted is None else quoted.replace('""', '"')
+    if value not in awkward:
+        for name in awkward:
+            end = at + len(name)
+            if text.startswith(name, at) and text[end : end + 1] in ("", ":", ","):
+                return name, end
     return value, match.end()
 
 
