@@ -1,0 +1,54 @@
+"""ledtrace report"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ledtrace.cli import batch, terminal
+from ledtrace.cli import options as shared
+from ledtrace.errors import Exit
+from ledtrace.files import refuse_to_overwrite, replacing
+
+
+def command(
+    file: shared.File,
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.html", help="The file to write.")],
+    stacks: shared.Stacks = None,
+    fast: Annotated[
+        bool, typer.Option("--fast", help="Run the reference alone: no cross-check, brightness or frames.")
+    ] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Also fail on a marginal rule.")] = False,
+    ignore: Annotated[
+        list[str] | None,
+        typer.Option("--ignore", metavar="RULE", help="Waive a rule, such as tSU. Repeatable; takes commas."),
+    ] = None,
+    samplerate: shared.Samplerate = None,
+    start: shared.From = None,
+    stop: shared.To = None,
+    invert: shared.Invert = None,
+    glitch: shared.Glitch = None,
+) -> Exit:
+    """Write the timing, brightness, registers and frames as one HTML file."""
+    from ledtrace.check import wording
+    from ledtrace.regress.store import SUFFIX
+    from ledtrace.report.findings import examine
+
+    stack = shared.one_stack(stacks)
+    options = shared.read_options(samplerate, start, stop, invert, glitch)
+    refuse_to_overwrite(output, file, Path(f"{file}{SUFFIX}"), *file.glob("digital_*.bin"))
+    with batch.opened(file, stack, options) as job:
+        findings = examine(job, fast=fast, ignore=ignore or (), strict=strict)
+
+    from ledtrace.report.page import render
+
+    page = render(findings, output)
+    with replacing(output) as written:
+        written.write(page.encode())
+    result, gallery = findings.result, findings.gallery
+    if result.status is Exit.DECODER_FAULT:
+        terminal.say(wording.agreement(result))
+    elif gallery and gallery.error:
+        terminal.say(gallery.error)
+    terminal.say(f"wrote {output}. {wording.OUTCOMES[result.status].upper()}: {wording.headline(result)}")
+    return findings.status

@@ -1,0 +1,114 @@
+"""Reduces a stream of `led` packets to a fixed number of columns, so that memory does not grow with it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+COLUMNS = 720
+
+State = Mapping[str, Any]
+Outputs = Sequence[Any]
+
+
+@dataclass(slots=True)
+class Column:
+    """What a quantity did in a stretch of time."""
+
+    known: float = 0
+    area: float = 0
+    least: float = inf
+    most: float = -inf
+    unknown: bool = False
+    unsure: bool = False
+
+    def add(self, time: float, value: float | None, sure: bool) -> None:
+        if value is None:
+            self.unknown = True
+            return
+        self.known += time
+        self.area += time * value
+        if value < self.least:
+            self.least = value
+        if value > self.most:
+            self.most = value
+        if not sure:
+            self.unsure = True
+
+
+class Track:
+    """One quantity over time: `scale` times the sum of some outputs in one field of the packets."""
+
+    def __init__(self, label: str, unit: str, scale: float, outputs: slice, field: str = "drive") -> None:
+        self.label, self.unit = label, unit
+        self.columns = [Column() for _ in range(COLUMNS)]
+        self._scale, self._outputs, self._field = scale, outputs, field
+        self._summed: Outputs | None = None
+        self._sum: float | None = None
+
+    def value(self, state: State) -> float | None:
+        if not state["enabled"] and self._field == "drive":
+            return 0
+        # A long chain's outputs are summed once, not at every edge of a row or an enable.
+        if state[self._field] is not self._summed:
+            self._summed = state[self._field]
+            outputs = state[self._field][self._outputs]
+            self._sum = None if None in outputs else self._scale * sum(outputs)
+        return self._sum
+
+
+def _tracks(state: State) -> list[Track]:
+    chip, count, full = state["chip"], len(state["drive"]), state["full_ma"]
+    everything = slice(None)
+    if chip == "sc644":
+        return [Track(f"BL{n + 1}", "mA", full, slice(n, n + 1)) for n in range(count)]
+    if not full:
+        tracks = [Track("Mean drive", "%", 100 / count, everything)]
+    elif count > 1:
+        tracks = [Track(f"Total of {count:,} outputs", "mA", full, everything)]
+    else:
+        tracks = [Track("Each string" if chip == "rt8532a" else "LED current", "mA", full, everything)]
+    if chip == "dm163":
+        # Bank 0 is mostly loaded before a capture starts, which leaves the drive unknown.
+        tracks.append(Track("Mean of bank 1", "of 255", 1 / count, everything, "values"))
+    return tracks
+
+
+class Brightness:
+    """Takes the `led` packets of a capture that is `length` samples long."""
+
+    def __init__(self, length: int) -> None:
+        self.length = length
+        self.tracks: list[Track] = []
+        self.final: State | None = None
+        """The state at the end of the capture, if the decoders got there."""
+        self._state: State | None = None
+        self._since = 0
+
+    def add(self, sample: int, state: State) -> None:
+        if self._state is None:
+            self.tracks = _tracks(state)
+        self._hold_until(sample)
+        self._state = state
+
+    def finish(self) -> None:
+        self._hold_until(self.length)
+        self.final = self._state
+
+    def _hold_until(self, sample: int) -> None:
+        """Enter the latest state up to this sample. Columns that nothing reaches stay empty."""
+        state, length = self._state, self.length
+        # In units of 1 / COLUMNS sample, every column is `length` long.
+        start, end = self._since * COLUMNS, min(sample, length) * COLUMNS
+        if end <= start:
+            return
+        self._since = sample
+        if state is None:
+            return
+        for track in self.tracks:
+            value, at = track.value(state), start
+            while at < end:
+                column = at // length
+                until = min(end, (column + 1) * length)
+                track.columns[column].add(until - at, value, state["sure"])
+                at = until
