@@ -5,6 +5,10 @@ from .light import Scan, alike
 MOST_SCANS = 256
 
 
+def _pictures(run: "list[Scan]") -> int:
+    return len({scan.bits for scan in run})
+
+
 class Modulation:
     """A run is a longest sequence of scans that follow each other. Some runs are cycles."""
 
@@ -73,7 +77,7 @@ class Pwm(Modulation):
 
     def repeats(self, cycle: "list[Scan]", other: "list[Scan]") -> bool:
         # The picture may change between cycles. Short runs happen by chance, as in a binary counter.
-        steps = min(len({scan.bits for scan in run}) for run in (cycle, other))
+        steps = min(_pictures(cycle), _pictures(other))
         return len(cycle) == len(other) and (steps > 3 or super().repeats(cycle, other))
 
 
@@ -113,7 +117,7 @@ class Search:
         lead, tail = scans[:first], scans[first + len(cycle) :]
         pairs = list(zip(reversed(lead), reversed(cycle))) + list(zip(tail, cycle))
         fits = len(pairs) == scan_count - len(cycle) and all(self.kind.matches(*pair) for pair in pairs)
-        is_proven = len(pairs) > 1 and len(cycle) > 2
+        is_proven = len(pairs) > 1 and _pictures(cycle) > 2
         return (
             cycle
             if fits and self.kind.is_cycle(cycle) and (is_proven or self.kind.needs_no_repeat(cycle))

@@ -60,13 +60,14 @@ class Panel:
         # The capture's start may have cut the first turn short, so that one is no measure.
         is_short = not turn.start or length * _PASSING <= turn.end - turn.start
         may_skew = self.wiring.is_binary and self.passed < self.wiring.lines - 1
-        return is_short and may_skew and span.latch == self.before.latch
+        return is_short and may_skew
 
     def _is_passing(self, before: Span, span: Span, after: Span) -> bool:
         entered_lit = before.enabled and bool(before.rows)
         is_left = after.rows != span.rows
         if span.end - span.start > 2 * SKEW:
-            return entered_lit and is_left and after.enabled
+            has_own_latch = before.latch != span.latch != after.latch
+            return entered_lit and is_left and after.enabled and not has_own_latch
         return (is_left and after.enabled and bool(after.rows)) or (entered_lit and not after.enabled)
 
     def _pass(self, span: Span) -> None:
@@ -76,7 +77,8 @@ class Panel:
     def _light(self, span: Span) -> None:
         rows, turn = span.rows, self.turn
         if len(rows) > 1:
-            if span.data is None or self._is_inverted(rows):
+            # All rows but one is how the other polarity looks.
+            if span.data is None or len(rows) == self.wiring.lines - 1 > 2:
                 return
             rows = self._newest(span)
         self.lit_rows, self.passed = span.rows, 0
@@ -102,9 +104,6 @@ class Panel:
                 self.judge.stray(row, span, self.turn)
         return rows or span.rows
 
-    def _is_inverted(self, rows: "tuple[int, ...]") -> bool:
-        return len(rows) == self.wiring.lines - 1 > 2
-
     def _watch_crowd(self, span: Span) -> None:
         """Gather each stretch for which the same several rows are selected, and light something."""
         if self.crowd and self.crowd.rows != span.rows:
@@ -116,4 +115,4 @@ class Panel:
     def _end_crowd(self) -> None:
         crowd, self.crowd = self.crowd, None
         if crowd and crowd.end - crowd.start > SKEW:
-            self.report.warn_several_rows(crowd.start, crowd.end, crowd.rows, self._is_inverted(crowd.rows))
+            self.report.warn_several_rows(crowd.start, crowd.end, crowd.rows)

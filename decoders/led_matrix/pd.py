@@ -84,7 +84,7 @@ class Decoder(LedDecoder):
             self.warn(0, start, "No complete frame in the capture", "No frame")
 
     def _refusal(self, chip: str) -> "tuple[str, str] | None":
-        error = self.option_error(self.options)
+        error = self.option_error(getattr(self, "options", {}))
         if error:
             return error, "Bad option"
         if chip not in _OUTPUTS_A_PIXEL:
@@ -148,18 +148,18 @@ class Decoder(LedDecoder):
     def show_refresh(self, start: int, end: int) -> None:
         if self.rate:
             rate = units.hertz(self.rate, end - start)
-            self.show("refresh", start, end, ["Refresh rate " + rate, rate])
+            self.show("refresh", start, end, ["Refresh rate " + rate, rate, "R"])
         else:
             period = self._time(end - start)
-            self.show("refresh", start, end, ["Refresh every " + period, period])
+            self.show("refresh", start, end, ["Refresh every " + period, period, "R"])
 
     def show_ghost(self, start: int, end: int, lit: int, row: int, owner: "int | None") -> None:
         whose = "another row" if owner is None else "row %d" % owner
         text = "Ghosting: row %d lit with %s's data for %s" % (row, whose, self._time(lit))
         self.show("ghost", start, end, [text, "Ghost on row %d" % row, "Ghost", "G"])
 
-    def warn_several_rows(self, start: int, end: int, rows: "Sequence[int]", is_inverted: bool) -> None:
-        hint = "; check the options polarity and scan" if is_inverted else ""
+    def warn_several_rows(self, start: int, end: int, rows: "Sequence[int]") -> None:
+        hint = "; check the options polarity and scan" if len(rows) > 2 else ""
         self.warn(start, end, "%s are on at once%s" % (_rows(rows), hint), "Several rows on")
 
     def warn_incomplete(self, start: int, end: int, missing: "Sequence[int]") -> None:

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from .light import SKEW, Piece, Span, Turn
+from .light import SKEW, Piece, Span, Turn, alike
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,10 +26,10 @@ class TurnJudge:
         self.last_data = {}  # type: dict[int, set[bytes | None]]
 
     def add(self, turn: Turn, following: Turn) -> None:
-        if self.sharing:
-            self._divide(self.sharing, turn)
-            self._deliver(self.sharing)
         is_shared = turn.pieces[-1].latch == following.pieces[0].latch and turn.rows != following.rows
+        if self.sharing:
+            self._divide(self.sharing, turn, is_shared)
+            self._deliver(self.sharing)
         self.sharing = turn if is_shared else None
         if not is_shared:
             self._deliver(turn)
@@ -40,7 +40,7 @@ class TurnJudge:
             if before.began_stale and len(turn.pieces) == 1:
                 turn = None  # its own data was still to come
             else:
-                self._divide(before, turn)
+                self._divide(before, turn, True)
             self._deliver(before)
         if turn:
             self._drop_blanking(turn)
@@ -57,10 +57,16 @@ class TurnJudge:
         if own and None not in own and span.data not in own:
             self._show_ghost(Piece(span), row, None)
 
-    def _divide(self, before: Turn, after: Turn) -> None:
-        """One latch was lit in both turns. It is a ghost in the one that has data of its own besides."""
+    def _divide(self, before: Turn, after: Turn, shares_again: bool) -> None:
+        """One latch was lit in both turns. Where both have other data too, the briefer has the ghost."""
         early, stale = before.pieces[-1], after.pieces[0]
-        if len(after.pieces) > 1 and (len(before.pieces) == 1 or stale.lit <= early.lit):
+        if len(before.pieces) > 1:
+            is_stale = stale.lit <= early.lit
+        else:
+            # The rows may be identical, and the rest of this turn be the next row's data.
+            is_habit = before.began_stale and before.ghosts[0].lit <= early.lit
+            is_stale = is_habit or not shares_again or 2 * stale.lit < after.lit()
+        if is_stale and len(after.pieces) > 1:
             after.began_stale = True
             self._take_ghost(after, 0, before)
         elif len(before.pieces) > 1:
@@ -113,6 +119,9 @@ class TurnJudge:
     def _complete_last(self, turn: Turn, is_open: bool) -> bool:
         """Tell whether the turn had all its data. If that was still being shown, add the time to come."""
         model = self.recent[-1]
+        rest = turn.lit() - turn.pieces[-1].lit
+        if (is_open or model.ghosts) and len(turn.pieces) > len(model.pieces) and alike(rest, model.lit()):
+            turn.pieces.pop()  # it was for the next row
         counts = [len(other.pieces) for other in self.recent if not other.is_black()] or [len(model.pieces)]
         is_regular = min(counts) == max(counts) or not self.is_grey
         if not (is_regular and len(turn.pieces) >= min(counts)) and not _is_as_long(turn, model):

@@ -16,7 +16,18 @@ from ledtrace.cli import terminal
 from ledtrace.errors import Exit, LedtraceError
 
 # In the order of --help.
-COMMANDS = ("decode", "check", "regress", "report", "frames", "view", "info", "convert", "install", "uninstall")
+COMMANDS = (
+    "decode",
+    "check",
+    "regress",
+    "report",
+    "frames",
+    "view",
+    "info",
+    "convert",
+    "install",
+    "uninstall",
+)
 
 # As a shell reports death by SIGINT and by SIGPIPE.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141

@@ -1,0 +1,97 @@
+"""ledtrace frames"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ledtrace.cli import batch, terminal
+from ledtrace.cli import options as shared
+from ledtrace.errors import Exit, UsageError
+from ledtrace.files import refuse_to_overwrite, replacing
+from ledtrace.text import printable
+
+if TYPE_CHECKING:
+    from ledtrace.job import Job
+
+
+def command(
+    file: shared.File,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="OUT",
+            help="A .gif of all frames, or a .png of the last.",
+            readable=False,
+        ),
+    ],
+    stacks: shared.Stacks = None,
+    scale: Annotated[
+        int | None,
+        typer.Option("--scale", metavar="N", min=1, help="Pixels to a side of an LED. Default: up to 32."),
+    ] = None,
+    samplerate: shared.Samplerate = None,
+    start: shared.From = None,
+    stop: shared.To = None,
+    invert: shared.Invert = None,
+    glitch: shared.Glitch = None,
+) -> Exit:
+    """Save what a DM163 or A6282 panel showed, as a GIF or PNG."""
+    if output.suffix.lower() not in (".gif", ".png"):
+        raise UsageError(f"{output}: name a .gif or a .png file")
+    refuse_to_overwrite(output, file)
+    options = shared.read_options(samplerate, start, stop, invert, glitch)
+    with batch.opened(file, shared.one_stack(stacks), options) as job:
+        summary, warnings = _save(job, output, scale)
+    for warning in warnings:
+        terminal.say(f"{file}: {warning}")
+    terminal.write(printable(f"{output}: {summary}") + "\n")
+    return Exit.OK
+
+
+def _save(job: "Job", output: Path, scale: int | None) -> tuple[str, list[str]]:
+    """Gives what was saved, and the decoders' warnings."""
+    from tempfile import TemporaryFile
+
+    from ledtrace import pictures
+    from ledtrace.capture.units import counted
+    from ledtrace.frames import Frame, read_frames
+
+    is_gif = output.suffix.lower() == ".gif"
+    last: Frame | None = None
+    count = 0
+
+    def take(frame: Frame) -> None:
+        nonlocal last, count, scale
+        last, count, scale = frame, count + 1, scale or pictures.usual_scale(frame)
+        if is_gif:
+            gif.add(frame, scale)
+
+    with replacing(output) as file, TemporaryFile() as scratch:
+        gif = pictures.Gif(scratch, job.capture.samplerate)
+        warnings = read_frames(job, take)
+        if not last or not scale:
+            raise UsageError(_no_frame(job, warnings))
+        frames = f"{counted(count, 'frame')} of {last.width} x {last.height} LEDs"
+        if is_gif:
+            gif.write(file, job.capture.offset + job.capture.length)
+            return f"{frames}, as {counted(gif.pictures, 'picture')}", warnings
+        pictures.enlarged(last, scale).save(file, "PNG")
+        return ("the last of " if count > 1 else "") + frames, warnings
+
+
+def _no_frame(job: "Job", warnings: list[str]) -> str:
+    if any(channel.startswith("row") for channel in job.stack.channels):
+        advice = (
+            "A frame needs a whole scan of the rows, with latched data and the outputs enabled."
+            " Check row0 and up, and led_matrix's options scan (one-hot, binary) and polarity."
+        )
+    else:
+        advice = (
+            "A frame needs a whole chain of latched data, and the outputs enabled. Check the option chips."
+        )
+    lines = [f"{job.capture.path}: no complete frame. {advice}"]
+    lines += [f"  warning: {warning}" for warning in warnings if not warning.startswith("No complete frame")]
+    return "\n".join([*lines, "'ledtrace decode' shows what was latched, and with led_matrix each row."])
