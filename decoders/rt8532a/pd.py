@@ -52,7 +52,8 @@ class Decoder(PinDecoder):
 
     def build(self, pins: Pins) -> chip.RT8532A:
         self.full = top, bottom = chip.full_current(float(self.option("riset")))
-        if not chip.LEAST_CURRENT * bottom <= top <= chip.MOST_CURRENT * bottom:
+        # As rounded for the text: the float 4.8 gives a hair over 50 mA.
+        if not chip.LEAST_CURRENT <= float(units.fixed(top, bottom, 2)) <= chip.MOST_CURRENT:
             sizes = (self._share(1, 1), chip.LEAST_CURRENT, chip.MOST_CURRENT)
             self.note("Full current %s is outside %d-%d mA" % sizes, "riset out of range")
         self.leds = LedOutputs(self.send, self.id, self.rate, 1, top / bottom)

@@ -34,6 +34,7 @@ class Decoder(LedDecoder):
         if name == "RATE":
             self.leds = LedOutputs(self.send, self.id, value, regs.SINKS, float(regs.FULL_CURRENT))
             self.chip = SC644(value, self)
+            self.backlights_end = 0
             self.leds.change(0)
         elif name == "WRITE":
             self._write(start, end, *value)
@@ -63,6 +64,8 @@ class Decoder(LedDecoder):
         self.chip.write(start, end, address, value, sure)
 
     def show_backlights(self, start: int, end: int, sinks: "list[Sink]") -> None:
+        # Two fades, or a fade and a write, may end close together, and would be drawn over each other.
+        start, self.backlights_end = max(start, self.backlights_end), end
         states = [wording.sink_state(sink) for sink in sinks]
         if set(states) == {"off"}:
             self.show("sleep", start, end, ["Sleep: all backlights off", "Sleep", "S"])

@@ -27,6 +27,21 @@ class _Levels(dict):  # type: ignore[type-arg]
         return levels
 
 
+class Region:
+    """DSView can start decoding at a cursor. This makes that sample the decoder's sample 0."""
+
+    def __init__(self, host: "Any") -> None:
+        self.host = host
+        self.first = first = host.samplenum
+        put = host.put
+        host.put = lambda start, end, output, data: put(start + first, end + first, output, data)
+
+    def wait(self, conditions: "list[Any]") -> "Any":
+        pins = self.host.wait(conditions)
+        self.samplenum = self.host.samplenum - self.first
+        return pins
+
+
 def first_pins(host: "Any") -> Pins:
     """Read sample 0. An unconnected pin is 0xFF or None, by host."""
     pins = host.wait()

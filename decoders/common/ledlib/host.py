@@ -27,6 +27,8 @@ class LedDecoder(srd.Decoder):
     api_version = 3
     license = "gplv2+"
     tags = ["IC", "Lighting"]
+    # pysigrok-cli reads this from every decoder.
+    options = ()  # type: Any
 
     # ledtrace's engine sets these to what nobody will read, which then need not be built.
     unwanted_classes = ()  # type: Container[str]
@@ -48,6 +50,10 @@ class LedDecoder(srd.Decoder):
         self.out_ann = self.register(srd.OUTPUT_ANN)
         if self.outputs:
             self.out_python = self.register(srd.OUTPUT_PYTHON)
+        for declared in type(self).options:
+            if isinstance(declared["default"], float):
+                # pysigrok-cli leaves it as the text that was typed.
+                self.options[declared["id"]] = float(self.options[declared["id"]])
 
     def option(self, option_id: str) -> "Any":
         """Hosts replace the declarations in `options` with the values."""
@@ -72,7 +78,7 @@ class PinDecoder(LedDecoder):
 
     @classmethod
     def option_error(cls, values: "Mapping[str, Any]") -> "str | None":
-        return options.first_error(getattr(cls, "options", ()), values)
+        return options.first_error(cls.options, values)
 
     def reset(self) -> None:
         super().reset()
@@ -87,10 +93,11 @@ class PinDecoder(LedDecoder):
 
     def decode(self) -> None:
         pins = edges.first_pins(self)
+        source = edges.Region(self) if self.samplenum else self
         self.notes = []  # type: list[tuple[str, str]]
         machine = Machine(pins) if self._refuse() else self.build(pins)
         self.machine = _Noting(machine, pins, self) if self.notes else machine
-        edges.follow(self, self.machine, pins)
+        edges.follow(source, self.machine, pins)
         self.end()
 
     def end(self) -> None:
@@ -106,7 +113,7 @@ class PinDecoder(LedDecoder):
 
     def _refuse(self) -> bool:
         """Note what is wrong with the options or the rate, and tell whether that stops decoding."""
-        error = self.option_error(getattr(self, "options", {}))
+        error = self.option_error(self.options)
         if error:
             self.note(error, "Bad option")
         elif not self.rate:

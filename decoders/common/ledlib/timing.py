@@ -55,7 +55,8 @@ def verdict_texts(symbol: str, form: "Callable[..., str]", value: "Ratio", limit
     excess = value[0] * limit[1] - limit[0] * value[1]
     # Just under a limit of 1 ms, a value rounds to it in the smaller unit.
     just_under_one = limit_text.startswith("1 ") and 0 < -1000 * excess < limit[0] * value[1]
-    while form(value[0], value[1], decimals).startswith("1000 " if just_under_one else limit_text):
+    as_the_limit = (limit_text, "1000 ") if just_under_one else limit_text
+    while form(value[0], value[1], decimals).startswith(as_the_limit):
         decimals += 1
     measured = "%s %s" % (symbol, form(value[0], value[1], decimals))
     return [("%s > %s max" if excess > 0 else "%s < %s min") % (measured, limit_text), measured, symbol, "!"]
