@@ -1,7 +1,7 @@
 """Works out what a stack leaves unsaid: the chip, its channels and the length of its chain."""
 
 from ledtrace.capture.model import Capture
-from ledtrace.detect import clocked, single, wording
+from ledtrace.detect import clocked, frame, single, wording
 from ledtrace.detect.lines import survey
 from ledtrace.detect.reading import Rank, Reading, Request, without
 from ledtrace.engine import library
@@ -11,7 +11,8 @@ from ledtrace.errors import UsageError
 
 __all__ = ["complete"]
 
-_CHIPS = (*clocked.PINS, *single.PINS)
+_CHIPS = (*frame.PINS, *single.PINS)
+_MOST_DOUBTFUL = 24
 
 
 def complete(specs: list[StageSpec], capture: Capture) -> tuple[list[StageSpec], str]:
@@ -33,7 +34,7 @@ def complete(specs: list[StageSpec], capture: Capture) -> tuple[list[StageSpec],
     if not readings:
         raise UsageError(wording.nothing_fits(capture, lines, chips))
     stack, reading = next(iter(readings.values()))
-    if len(readings) > 1 or (reading.rank == Rank.DOUBTFUL and not request.chip_is_given):
+    if len(readings) > 1 or (reading.rank <= Rank.DOUBTFUL and not request.chip_is_given):
         listed = {text: reading for text, (_, reading) in readings.items()}
         raise UsageError(wording.undecided(capture, listed))
     return stack, wording.origin(capture, reading, lines)
@@ -51,7 +52,7 @@ def _asked(specs: list[StageSpec]) -> tuple[tuple[str, ...], dict[str, str], lis
     if "sempulse" in inputs:
         return ("sempulse",), {}, specs
     if "led" in inputs:
-        return tuple(clocked.PINS) if first.id == "led_matrix" else _CHIPS, {}, specs
+        return tuple(frame.PINS) if first.id == "led_matrix" else _CHIPS, {}, specs
     raise UsageError(f"{first.id} is not one of ledtrace's decoders: name its channels with -P")
 
 
@@ -65,7 +66,10 @@ def _contenders(request: Request) -> list[Reading]:
     found = sorted([*buses, *wires], key=lambda reading: -reading.rank)
     if found and (found[0].rank == Rank.SURE or request.chip_is_given):
         return [reading for reading in found if reading.rank == found[0].rank]
-    return found
+    found = [reading for reading in found if reading.rank > Rank.FAINT] or found
+    # Dozens of poor fits are what chance makes of a simulation's many signals.
+    is_chance = len(found) > _MOST_DOUBTFUL and found[0].rank <= Rank.DOUBTFUL
+    return [] if is_chance else found
 
 
 def _stack(

@@ -69,9 +69,17 @@ class Latch:
         self.rest = int(2 * (clock.count(ends - 1) - clock.count(starts - 1)).sum() <= len(clock.rises))
         self.starts, self.ends = line.stays(self.rest)
         held = np.maximum(clock.count(self.ends - 1) - clock.count(self.starts), 0)
-        self.clean = share(held == 0) >= 0.6
-        self.tidy = share(held <= 1) >= 0.5
-        """It may overlap one clock, as a latch from an FPGA does."""
+        overlapping = held[held > 1].sum() / max(len(clock.rises), 1)
+        self.clean = overlapping <= 0.1 and share((held == 0) | ((held == 1) & self._ends_a_burst())) >= 0.6
+        self.tidy = share(held <= 1) >= 0.5 and np.count_nonzero(held > 1) <= max(2, len(held) / 10)
+        """It may overlap a clock each time, as a latch from an FPGA does, and a transfer now and then."""
+
+    def _ends_a_burst(self) -> Flags:
+        """Which rests are short, with a pause of the clock after them."""
+        period, rises = self._clock.period, self._clock.rises
+        wait = np.append(rises, np.inf)[self._clock.count(self.ends - 1)] - self.ends
+        short: Flags = (self.ends - self.starts < period) & (wait > 2 * period)
+        return short
 
     @cached_property
     def bus(self) -> Bus:
@@ -84,21 +92,30 @@ class Latch:
         return self.starts[self.bus.filled], self.ends[self.bus.filled]
 
     @cached_property
+    def _until_next_clock(self) -> Samples:
+        waits: Samples = np.append(self._clock.rises, self.line.end)[self.bus.stops] - self.pulses[1]
+        return waits
+
+    @cached_property
     def prompt(self) -> bool:
-        return middle(self.pulses[0] - self.bus.lasts) <= self.bus.reach
+        """It follows its transfer, or the next one follows it, as in a matrix that shifts ahead."""
+        if middle(self.pulses[0] - self.bus.lasts) <= self.bus.reach:
+            return True
+        return len(self.bus.counts) >= 3 and middle(self._until_next_clock) <= self.bus.reach
 
     @cached_property
     def brief(self) -> bool:
         """A pulse of its own, and not the pause between two transfers that a chip select shows."""
         starts, ends = self.pulses
-        after = np.append(self._clock.rises, self.line.end)[self.bus.stops] - ends
-        widths = ends - starts
-        return share((widths <= np.maximum(after, 2 * self._clock.period)) & (ends < self.line.end)) >= 0.5
+        longest = 3 * np.maximum(self._until_next_clock, self._clock.period)
+        return share((ends - starts <= longest) & (ends < self.line.end)) >= 0.5
 
     @cached_property
     def whole(self) -> int:
-        """Transfers of whole 16-bit words, give or take a clock. A DM163's banks are that too."""
-        return int(np.count_nonzero((self.bus.counts > 1) & ((self.bus.counts + 1) % 16 <= 2)))
+        """Transfers of whole 16-bit words, give or take a clock, less half the others. Banks are that too."""
+        counts = self.bus.counts
+        whole = int(np.count_nonzero((counts > 1) & ((counts + 1) % 16 <= 2)))
+        return max(whole - (len(counts) - whole) // 2, 0)
 
     @property
     def plausible(self) -> bool:
@@ -106,6 +123,10 @@ class Latch:
             return False
         filled = len(self.bus.counts)
         return middle(self.bus.counts) >= 4 and len(self.starts) <= 3 * filled + 3
+
+    def holds(self, samples: Samples) -> bool:
+        """Whether it rests in most of the samples."""
+        return share(self.line.at(samples) == self.rest) >= 0.75
 
     def within(self, other: "Latch") -> bool:
         """Whether its pulses are inside the other's, as a latch is inside the blanking around it."""
@@ -129,17 +150,17 @@ def best(rivals: Sequence[Latch], chip: str) -> list[Latch]:
 
 
 def _beats(one: Latch, other: Latch, chip: str) -> bool:
+    if one.clean != other.clean:
+        return one.clean and (one.whole >= 3 or 2 * one.whole >= other.whole)
     if one.prompt != other.prompt:
         return one.prompt and 2 * one.whole >= other.whole
-    strobes = one.rest == 1 and one.brief and one.clean
-    other_strobes = other.rest == 1 and other.brief and other.clean
-    if max(one.whole, other.whole) > 1.5 * min(one.whole, other.whole):
+    strobes, other_strobes = one.rest == 1 and one.brief, other.rest == 1 and other.brief
+    fewer, more = sorted((one.whole, other.whole))
+    if more > 1.5 * fewer + bool(fewer):
         # A chip select may frame each word of a chain that a strobe then latches.
-        return one.whole > other.whole and (one.brief or not other_strobes or not other.whole)
-    if one.clean != other.clean:
-        return one.clean
+        return one.whole > other.whole and (one.brief or not other_strobes or not fewer)
     if chip == "a6282" and one.rest != other.rest:
         return one.rest == 1
     if one.within(other) or other.within(one):
         return one.brief and one.within(other)
-    return strobes and not other_strobes
+    return strobes and not other_strobes and not (other.rest and one.holds(other.pulses[0]))

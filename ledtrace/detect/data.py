@@ -7,11 +7,15 @@ import numpy as np
 
 from ledtrace.capture.model import Samples
 from ledtrace.detect.bus import Bus, Clock
-from ledtrace.detect.lines import Flags, Line, middle, share
+from ledtrace.detect.lines import Line, alike, middle, share
 
 _ENOUGH = 4096
 """Edges of a line that are compared with the clock."""
-_MOST_BITS = 1 << 18
+
+
+class Bank(NamedTuple):
+    clocks: Samples
+    bits: int
 
 
 class Timing(NamedTuple):
@@ -39,7 +43,7 @@ def timing(bus: Bus, line: Line) -> Timing:
     clock = bus.clock
     edges = line.edges[:_ENOUGH]
     before = np.searchsorted(clock.rises, edges)
-    stray = np.count_nonzero(before[2:] == before[:-2]) / max(len(edges), 1)
+    stray = int(np.count_nonzero(before[2:] == before[:-2])) / max(len(edges), 1)
     inner = edges[bus.shifting(edges)]
     return Timing(line, len(edges), len(inner), stray, _in_phase(clock, inner))
 
@@ -53,23 +57,41 @@ def _in_phase(clock: Clock, edges: Samples) -> float:
     high = clock.line.at(edges) & clock.line.at(edges - 1)
     # A pause inside a transfer would gather the edges of any line.
     close = np.minimum(lead, lag) <= 2 * clock.period
-    return max(share(usual[0] | usual[1]), share(~high & close), share(high & close))
+    lows, highs = (middle(clock.line.head(_ENOUGH).widths(level)) for level in (0, 1))
+    # So would a level that fills nearly all of the period.
+    at_levels = [share(~high & close) * (lows <= 4 * highs), share(high & close) * (highs <= 4 * lows)]
+    return max(share(usual[0] | usual[1]), *at_levels)
 
 
 def carries_data(clock: Clock, line: Line) -> bool:
     """Whether the two are a serial bus of any kind."""
+    if runs_freely(line):
+        return False
     found = timing(Bus(clock, clock.pauses(8)), line.until(clock.line.end))
-    return found.proven and found.inner >= 8
+    return found.stray <= 0.25 and found.in_phase >= 0.8 and found.inner >= max(8, found.edges / 2)
+
+
+def runs_freely(line: Line) -> bool:
+    """An oscillator or a timer's output, which no pause between transfers disturbs."""
+    periods = np.diff(line.head(_ENOUGH).edges_to(1))
+    return len(periods) >= 3 and bool(alike(periods, 0.03).all())
 
 
 def data_lines(bus: Bus, lines: Sequence[Line]) -> list[Timing]:
-    """The active lines that may be the data, which is all of them if none changes inside a transfer."""
+    """The active lines that may be the data."""
     timings = [timing(bus, line) for line in lines if not line.idle]
     following = [found for found in timings if found.follows]
-    most = max((found.inner for found in following), default=0)
-    if most >= 4:
-        return [found for found in following if found.inner >= min(most / 20, 16)]
-    return [found for found in timings if found.follows or _between_transfers(bus, found)]
+    proven = [found for found in following if found.proven and not runs_freely(found.line)]
+    if not proven:
+        return [found for found in timings if found.follows or _between_transfers(bus, found)]
+    most, truest = max(found.inner for found in proven), max(found.in_phase for found in proven)
+    return [
+        found
+        for found in following
+        if found.inner >= min(most / 20, 16)
+        and (found.in_phase >= truest - 0.1 or found.inner < 50)
+        and not (runs_freely(found.line) and len(found.line.edges) > 4 * len(bus.counts) + 4)
+    ]
 
 
 def _between_transfers(bus: Bus, found: Timing) -> bool:
@@ -78,14 +100,14 @@ def _between_transfers(bus: Bus, found: Timing) -> bool:
     return found.stray <= 0.25 and not found.inner and bool(taken.any()) and not taken.all()
 
 
-def repeats(clock: Clock, data: Line, line: Line, banks: Sequence[tuple[Flags | slice, int]]) -> bool:
-    """Whether `line` gives out the data again. Each bank is some of the clocks, and its length in bits."""
-    rises = clock.rises[:_MOST_BITS]
-    known = rises < min(data.end, line.end)
-    agree, sent = [], []
-    for chosen, length in banks:
-        own = rises[chosen[:_MOST_BITS] & known] if isinstance(chosen, np.ndarray) else rises[known]
-        sent.append(data.at(own[:-length]))
-        agree.append(sent[-1] == line.at(own[length:] - 1))
-    bits, right = np.concatenate(sent), np.concatenate(agree)
-    return min(share(right[bits]), share(right[~bits])) >= 0.85
+def repeats(data: Line, line: Line, banks: Sequence[Bank]) -> bool:
+    """Whether `line` gives out the data again, a chain's length later."""
+    sent, seen = [], []
+    for clocks, bits in banks:
+        known = clocks[: min(int(np.searchsorted(clocks, min(data.end, line.end))), bits + _ENOUGH)]
+        sent.append(data.at(known[:-bits]))
+        seen.append(line.at(known[bits:] - 1))
+    ones, highs = np.concatenate(sent), np.concatenate(seen)
+    changes = np.count_nonzero(ones[1:] != ones[:-1])
+    # A slow line matches a few bits by chance, so only a busy one may have faults.
+    return changes > 1 and min(share(highs[ones]), share(~highs[~ones])) >= (0.85 if changes >= 8 else 1)

@@ -65,7 +65,7 @@ class Line:
 
 
 def share(flags: Flags) -> float:
-    return np.count_nonzero(flags) / max(len(flags), 1)
+    return int(np.count_nonzero(flags)) / max(len(flags), 1)
 
 
 def middle(values: NDArray[Any]) -> float:

@@ -34,14 +34,16 @@ def enables(pwm: Line, lines: Sequence[Line]) -> list[Line | None]:
     """The lines that may be EN, with None if it may as well be unconnected."""
     period = middle(np.diff(pwm.edges_to(1)))
     slow = [line for line in lines if 0 < len(line.edges) <= _MOST_ENABLE_EDGES]
-    possible = [
-        line
-        for line in slow
-        if (share(line.at(pwm.edges)) >= 0.2 and line.time_at(1) * line.end >= 2 * period)
-        or (line.initial and line.edges[0] >= pwm.end)
-    ]
+    possible = [line for line in slow if _may_enable(pwm, line, period)]
     sure = [line for line in possible if _gates(pwm, line, period)]
     return [*sure] if sure else [None, *possible]
+
+
+def _may_enable(pwm: Line, line: Line, period: float) -> bool:
+    if line.initial and line.edges[0] >= pwm.end:  # it moves after all that was read of PWM
+        return True
+    blips = line.widths(0) < period / 4
+    return share(line.at(pwm.edges)) >= 0.2 and (len(blips) == 0 or not blips.all())
 
 
 def _gates(pwm: Line, line: Line, period: float) -> bool:

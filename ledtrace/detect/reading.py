@@ -14,11 +14,13 @@ _MOST_WIRINGS = 64
 
 
 class Rank(IntEnum):
-    DOUBTFUL = 1
+    FAINT = 1
+    """Offered only if there is nothing else."""
+    DOUBTFUL = 2
     """Offered, but chosen only if the user named the chip."""
-    LIKELY = 2
+    LIKELY = 3
     """Fits, as other things would. Chosen if there is no other reading."""
-    SURE = 3
+    SURE = 4
     """Fits as little else does. Hides the readings of lower ranks."""
 
 
@@ -47,6 +49,8 @@ class Reading:
     by_name: bool
     options: Mapping[str, str] = field(default_factory=dict)
     remark: str = ""
+    merit: tuple[float, ...] = ()
+    """Orders the readings of one rank that take different lines for the clock."""
 
 
 def wirings(choices: Choices) -> Iterator[dict[str, Line]]:

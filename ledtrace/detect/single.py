@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from ledtrace.capture.model import Signal
 from ledtrace.detect import pwm
 from ledtrace.detect.bus import Clock, latches, ticks
-from ledtrace.detect.data import carries_data
+from ledtrace.detect.data import carries_data, runs_freely
 from ledtrace.detect.lines import Line
 from ledtrace.detect.reading import Choices, Rank, Reading, Request, named, wirings, without
 from ledtrace.detect.trains import DECISIVE, Trains
@@ -21,7 +21,7 @@ def readings(request: Request) -> list[Reading]:
         return []
     active = [line for line in request.lines if not line.idle]
     partners = sorted(active, key=lambda line: (not line.hint.role, -len(line.edges)))[:_MOST_PARTNERS]
-    clocks = [Clock(line.head(1 << 14)) for line in partners if ticks(line)]
+    clocks = [Clock(line.head(1 << 14)) for line in partners if ticks(line) and not runs_freely(line)]
     found = []
     for line in request.lines:
         ranks = _by_signal(line, request.samplerate)
@@ -31,7 +31,7 @@ def readings(request: Request) -> list[Reading]:
             if chip in ranks:
                 found += _wired(request, chip, line, ranks[chip])
     if request.chip_is_given and not found:
-        found = [one for line in active for one in _wired(request, chips[0], line, Rank.DOUBTFUL)]
+        found = [one for line in active for one in _wired(request, chips[0], line, Rank.FAINT)]
     return found
 
 
@@ -41,19 +41,20 @@ def _by_signal(line: Line, samplerate: int | None) -> dict[str, Rank]:
     hertz = pwm.frequency(line) * samplerate
     trains = Trains(line, samplerate)
     ranks = _as_trains(trains) if trains.plausible and not trains.coded else {}
-    if 80 <= hertz <= 25_000:
-        if trains.even and Rank.SURE in ranks.values() and hertz > 5000 and trains.count >= 4:
-            return ranks
-        if ranks and trains.count > 8 and trains.pulses < 1.2 * trains.count:
-            ranks = {}  # a high duty, and not one lone pulse after another
-        return {chip: min(rank, Rank.LIKELY) for chip, rank in ranks.items()} | {"rt8532a": Rank.LIKELY}
-    if 20 <= hertz <= 200_000 and (not ranks or (trains.count == 1 and trains.pulses > 17)):
-        ranks["rt8532a"] = Rank.DOUBTFUL
-    return ranks
+    if not 20 <= hertz <= 200_000 or (ranks and trains.even and trains.in_a_row):
+        return ranks
+    if trains.count >= 4 and trains.pulses < 1.5 * trains.count:
+        ranks = {}  # a high duty, and not one lone pulse after another
+    if ranks and hertz > 30_000 and trains.pulses <= 17 * trains.count:
+        return ranks
+    ranks = {chip: min(rank, Rank.LIKELY) for chip, rank in ranks.items()}
+    return ranks | {"rt8532a": Rank.LIKELY if 80 <= hertz <= 26_000 else Rank.DOUBTFUL}
 
 
 def _as_trains(trains: Trains) -> dict[str, Rank]:
     evidence = trains.for_mic3291
+    if trains.pulses < 3 and abs(evidence) < 1.5:
+        return dict.fromkeys(["mic3291", "sempulse"], Rank.FAINT)
     if abs(evidence) < DECISIVE:
         return dict.fromkeys(["mic3291", "sempulse"], Rank.LIKELY if trains.even else Rank.DOUBTFUL)
     chip, other = ("mic3291", "sempulse") if evidence > 0 else ("sempulse", "mic3291")
@@ -66,6 +67,8 @@ def _is_on_a_bus(line: Line, partners: Sequence[Line], clocks: Sequence[Clock]) 
         if clock.line.index == line.index:
             if any(carries_data(clock, other) for other in without(partners, line)):
                 return True
+        elif carries_data(clock, line) and not pwm.frequency(line):
+            return True
         elif len(clock.pauses(3)) >= 3 and any(
             latch.prompt and latch.clean and len(latch.bus.counts) >= max(3, 0.8 * len(latch.starts) - 1)
             for latch in latches(clock, [line.until(clock.line.end)])

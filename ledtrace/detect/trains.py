@@ -44,6 +44,14 @@ class Trains:
         return int(self._sizes.sum())
 
     @property
+    def in_a_row(self) -> bool:
+        """Trains follow one another too soon to be PWM between steady levels."""
+        return (
+            self.pulses >= 2 * self.count
+            and np.count_nonzero(self._highs[self._last & self._goes_on] < 8000) >= 2
+        )
+
+    @property
     def plausible(self) -> bool:
         """Short trains of short pulses, with the line resting high after them."""
         if not self.pulses:

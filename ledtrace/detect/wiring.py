@@ -55,8 +55,8 @@ class SidePins:
         reset = self._found.get("rst_b", Found([], []))
         return not named(reset.sure, "blank", "enable", "grey") or not named(self._lines, "reset")
 
-    def choices(self, trusted: bool, complete: bool) -> tuple[Choices, str]:
-        """With `complete` names, a line without a pin's name is wired only if its signal is beyond doubt."""
+    def choices(self, trusted: bool, sparing: bool) -> tuple[Choices, str]:
+        """If `sparing`, a line without a pin's name is wired only if its signal is beyond doubt."""
         choices: Choices = {}
         known = ("row", "echo", "bank", *(role for roles in self._roles.values() for role in roles))
         labelled = named(self._lines, *known) if trusted else []
@@ -66,7 +66,7 @@ class SidePins:
             if by_name:
                 choices[pin] = [*by_name, *(sure if all(line.idle for line in by_name) else [])]
             else:
-                choices[pin] = Found(sure, [] if complete else possible).choices
+                choices[pin] = Found(sure, [] if sparing else possible).choices
         rows, remark = self._row_pins(trusted)
         choices |= {pin: [line] for pin, line in rows.items()}
         return choices, remark

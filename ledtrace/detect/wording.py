@@ -10,6 +10,7 @@ from ledtrace.detect import single
 from ledtrace.detect.lines import MOST_CHANNELS, Line
 from ledtrace.detect.reading import Reading, without
 from ledtrace.engine import library
+from ledtrace.engine.syntax import StageSpec, format_stack
 from ledtrace.text import printable
 
 _MOST_LISTED = 12
@@ -57,11 +58,15 @@ def nothing_fits(capture: Capture, lines: Sequence[Line], chips: Sequence[str]) 
         parts.append(f"Only {_looked_at(capture)}.")
     if not capture.samplerate and set(chips) & set(single.PINS):
         parts.append("A single-wire chip cannot be told without a sample rate: give --samplerate.")
-    forms = [f"  -P {_form(chip)}" for chip in chips]
-    return "\n".join([printable(" ".join(parts)), "Give the decoder and its channels:", *forms])
+    forms = [f"  -P {shlex.quote(_form(chip, active))}" for chip in chips]
+    return "\n".join(
+        [printable(" ".join(parts)), "Give the decoder and its channels:", *map(printable, forms)]
+    )
 
 
-def _form(chip: str) -> str:
+def _form(chip: str, active: Sequence[Line]) -> str:
+    if chip in single.PINS and len(active) == 1:
+        return format_stack([StageSpec(chip, {single.PINS[chip]: active[0].name})])
     pins = library.load(chip).required_channels + ["le"] * (chip == "a6282")
     return ":".join([chip, *(f"{pin}=CHANNEL" for pin in pins)])
 

@@ -1,0 +1,143 @@
+"""The readings that one chip, clock and latch allow, and how well they fit."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ledtrace.detect.bus import Bus, Latch
+from ledtrace.detect.chain import BANK_0, BANK_1, WORD, Chain, bank_selects, chain
+from ledtrace.detect.data import Bank, runs_freely
+from ledtrace.detect.lines import Line
+from ledtrace.detect.reading import Choices, Rank, Reading, Request, named, wirings, without
+from ledtrace.detect.side_pins import Moments
+from ledtrace.detect.sources import Source, sources
+from ledtrace.detect.wiring import SidePins
+
+
+class Pins(NamedTuple):
+    """A chip's pin for each role."""
+
+    clock: str
+    data: str
+    latch: str
+    echo: str
+
+
+PINS = {"a6282": Pins("clk", "sdi", "le", "sdo"), "dm163": Pins("dck", "sin", "lat_b", "sout")}
+DECISIVE_LEANING = 2
+NO_FIT = "no chain length fits the transfers"
+
+
+class Frame:
+    """`lines` are the channels other than the clock and the latch."""
+
+    def __init__(self, request: Request, chip: str, bus: Bus, latch: Latch | None, lines: list[Line]) -> None:
+        self._request, self._chip, self._bus, self._latch, self._lines = request, chip, bus, latch, lines
+        self._pins = PINS[chip]
+        self._core = {"clock": bus.clock.line, **({"latch": latch.line} if latch else {})}
+        self._is_named = all(line.hint.role == role for role, line in self._core.items())
+        self._misnamed = False
+        self.both_banks = False
+        """SELBK is seen to switch between the two banks, which proves a DM163."""
+        self._selects = self._find_selects() if chip == "dm163" else [None]
+        self.fit = max(self._chain(select).fit for select in self._selects)
+
+    def _find_selects(self) -> Sequence[Line | None]:
+        if given := self._request.given.get("selbk"):
+            return [given]
+        found, self.both_banks = bank_selects(self._bus, self._lines)
+        labelled = named(self._lines, "bank")
+        if not labelled:
+            return found
+        if agreeing := [line for line in labelled if line in found]:
+            return agreeing
+        if self.both_banks:
+            self._misnamed = True
+            return found
+        # Firmware that selects the wrong bank looks like a name on the wrong line.
+        return labelled if self._is_named else [*labelled, *found]
+
+    def _chain(self, select: Line | None) -> Chain:
+        return chain(self._bus, WORD if self._chip == "a6282" else BANK_1, select)
+
+    def _banks(self, select: Line | None, chips: int) -> list[Bank]:
+        rises = self._bus.clock.rises
+        if not select:
+            return [Bank(rises, chips * (WORD if self._chip == "a6282" else BANK_1))]
+        high = select.at(rises)
+        return [Bank(rises[~high], chips * BANK_0), Bank(rises[high], chips * BANK_1)]
+
+    @property
+    def _is_strobed(self) -> bool:
+        latch = self._latch
+        if not (latch and latch.plausible and latch.brief) or (self._chip == "a6282" and not latch.rest):
+            return False
+        return latch.prompt or latch.whole >= 3
+
+    def readings(self) -> Iterator[Reading]:
+        if not (self.fit or self._request.chip_is_given or self._is_named or self._is_strobed):
+            return
+        given = self._request.given.get(self._pins.data)
+        for select in self._selects:
+            found = self._chain(select)
+            for chips in [self._request.chain] if self._request.chain else found.lengths:
+                banks = self._banks(select, chips)
+                for source in sources(self._bus, without(self._lines, select), banks, given):
+                    yield from self._wired(select, chips, found.fit, source)
+
+    def _wired(self, select: Line | None, chips: int, fit: float, source: Source) -> Iterator[Reading]:
+        core = self._core | {"data": source.timing.line}
+        trusted = not self._misnamed and all(line.hint.role in ("", role) for role, line in core.items())
+        by_name = trusted and all(line.hint.role for line in core.values())
+        rank = self._rank(fit, source, list(core.values()) if by_name else [])
+        if not rank:
+            return
+        latched = self._latch.pulses[0] if self._latch else self._bus.lasts
+        side = SidePins(self._request, self._chip, Moments(self._bus, latched), source.others)
+        trusted = trusted and side.names_hold()
+        by_name = by_name and trusted
+        sparing = by_name or (fit < 0.5 and not self._request.chip_is_given)
+        optional, remark = side.choices(trusted, sparing)
+        choices: Choices = {getattr(self._pins, role): [line] for role, line in core.items()}
+        choices |= {"selbk": [select], self._pins.echo: _echo_choices(source, by_name), **optional}
+        choices |= {pin: [line] for pin, line in self._request.given.items()}
+        merit = (self.both_banks, source.timing.proven, by_name, not runs_freely(core["clock"]), fit)
+        reading = Reading(
+            self._chip, rank, {}, by_name, {"chips": str(chips)}, remark if fit else NO_FIT, merit
+        )
+        for pins in wirings(choices):
+            yield replace(reading, pins=pins)
+
+    def _rank(self, fit: float, source: Source, names: list[Line]) -> Rank | None:
+        """`names` holds the clock, latch and data, if all are named as that."""
+        latch, timing, counts = self._latch, source.timing, self._bus.counts
+        leaning = sum(line.hint.leaning for line in names) * (1 if self._chip == "dm163" else -1)
+        is_labelled = bool(latch and names and not latch.line.hint.vague)
+        is_borne_out = timing.follows or (fit >= 0.5 and bool(latch and latch.plausible))
+        if is_borne_out and ((latch and leaning >= DECISIVE_LEANING) or (is_labelled and fit >= 0.3)):
+            return Rank.SURE
+        if is_borne_out and leaning > 0 and not latch and fit:
+            return Rank.LIKELY
+        if fit >= 0.5 and latch and latch.plausible and timing.follows:
+            if self.both_banks or (self._is_strobed and latch.clean):
+                return Rank.SURE
+            answered = any(not line.idle for line in named(source.others, "echo"))
+            is_backwards = self._chip == "a6282" and not latch.rest
+            if latch.prompt and fit >= 0.7 and len(counts) >= 3 and not answered and not is_backwards:
+                return Rank.LIKELY
+        seems_serial = (
+            timing.follows if latch else timing.proven and (len(counts) > 1 or self._request.chip_is_given)
+        )
+        if fit >= 0.5 and (seems_serial or self._is_strobed or names):
+            return Rank.DOUBTFUL
+        if self._request.chip_is_given:
+            return Rank.FAINT if timing.edges or names or self._request.given else None
+        may_be_faulty = is_labelled or (self._is_strobed and timing.proven and latch and latch.clean)
+        is_long_enough = self._chip == "a6282" or counts.max(initial=0) >= BANK_0 * 0.75
+        return Rank.DOUBTFUL if may_be_faulty and is_long_enough else None
+
+
+def _echo_choices(source: Source, by_name: bool) -> Sequence[Line | None]:
+    """A named SDO is wired even if it differs, since that is the fault that it is there to show."""
+    labelled = [line for line in named(source.others, "echo") if by_name and not line.hint.vague]
+    return named(source.echoes, "echo") or (labelled if len(labelled) == 1 else source.echoes or [None])
