@@ -13,6 +13,8 @@ from ledtrace.capture import write_sr
 from ledtrace.capture.units import rate_text
 from ledtrace.engine.stack import load_stages
 from ledtrace.engine.syntax import parse_stack
+from ledtrace.frames import read_frames
+from ledtrace.job import open_job
 from ledtrace.regress.runner import Request, run_case
 
 LIST_HEADING = "## Generated files\n"
@@ -29,9 +31,17 @@ def record(path: Path, answers: Answers) -> list[str]:
     """Store the capture's expectations if it gives its right answers. Return what is wrong otherwise."""
     if mistakes := answers.mistakes(decode(path, answers.stack)):
         return mistakes
+    if answers.picture and _pictures(path, answers.stack) != {answers.picture}:
+        return ["the frames are not the driver's picture"]
     shown = None if path.stem == "clean_run" else _all_but_bits(answers.stack)
     outcome = run_case(path, Request(update=True, stack=answers.stack, shown=shown))
     return [outcome.summary] if outcome.status else []
+
+
+def _pictures(path: Path, stack: str) -> set[bytes]:
+    pictures: set[bytes] = set()
+    read_frames(open_job(path, stack), lambda frame: pictures.add(frame.pixels))
+    return pictures
 
 
 def _all_but_bits(stack: str) -> str:

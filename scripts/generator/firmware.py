@@ -21,7 +21,17 @@ def answers_of(trace: Path) -> Answers:
     if facts["chain_length"] > 1:
         stack += f":chips={facts['chain_length']}"
     texts = {"a6282": _a6282, "dm163": _dm163, "sempulse": _sempulse}[chip](facts)
-    return Answers(stack, {**texts, "warning": _WARNINGS.get(trace.stem, [])})
+    texts["warning"] = _WARNINGS.get(trace.stem, [])
+    return _with_panel(stack, texts, facts) if "picture" in facts else Answers(stack, texts)
+
+
+def _with_panel(stack: str, texts: dict[str, list[str]], facts: Any) -> Answers:
+    rows = facts["picture"]
+    scans = len(texts["bank1"]) // len(rows)
+    frames = [f"Frame {number + 1}: {len(rows[0])}x{len(rows)}" for number in range(scans)]
+    mirror = ":mirror=x" if "7-x" in facts["picture_column"] else ""
+    picture = bytes(value for row in rows for pixel in row for value in pixel)
+    return Answers(f"{stack},led_matrix{mirror}", {**texts, "frame": frames, "ghost": []}, picture=picture)
 
 
 def _a6282(facts: Any) -> dict[str, list[str]]:

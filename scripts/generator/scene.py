@@ -21,6 +21,8 @@ class Answers:
     """The one rule that is violated."""
     in_pieces: bool = False
     """Whether consecutive annotations that say the same count as one."""
+    picture: bytes | None = None
+    """What every frame of a panel shows: red, green and blue of each pixel, row by row."""
 
     def mistakes(self, annotations: Sequence[Annotation]) -> list[str]:
         found = []

@@ -61,7 +61,7 @@ def _first_sample(time: int, rate: int) -> int:
 
 def _sampled(events: list[tuple[int, int]], rate: int, start: int, length: int) -> Signal:
     in_order = sorted(events, key=lambda event: event[0])
-    level_from = {_first_sample(time - start, rate): level for time, level in in_order}
+    level_from = {0: events[0][1]} | {_first_sample(time - start, rate): level for time, level in in_order}
     samples = np.array(list(level_from), np.int64)
     levels = np.array(list(level_from.values()))
     edges = samples[1:][levels[1:] != levels[:-1]]
