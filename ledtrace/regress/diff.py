@@ -1,7 +1,7 @@
 """What differs between two recordings, and how it is shown."""
 
 from collections import Counter
-from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple
 
 from ledtrace.regress.store import Entry, Recording
@@ -28,9 +28,18 @@ def exact_changes(expected: Recording, found: Recording) -> list[Change]:
     return sorted(changes, key=lambda change: (change.entry[:3], change.is_new))
 
 
-def change_lines(changes: Iterable[Change], expected: Recording, found: Recording) -> list[str]:
+def first_changes(changes: list[Change]) -> list[Change]:
+    """The earliest of each side: in a capture that starts later, all that are gone come before any new."""
+    sides = (
+        (index for index, change in enumerate(changes) if change.is_new == side) for side in (False, True)
+    )
+    gone, new = (list(islice(side, SHOWN)) for side in sides)
+    first = gone[: max(SHOWN // 2, SHOWN - len(new))] + new[: max(SHOWN // 2, SHOWN - len(gone))]
+    return [changes[index] for index in sorted(first)]
+
+
+def change_lines(changes: list[Change], expected: Recording, found: Recording) -> list[str]:
     """`-` for what was expected and `+` for what was found, each at its time in its own capture."""
-    changes = list(changes)
     rows = []
     for entry, is_new in changes:
         rate = (found if is_new else expected).setup.samplerate

@@ -50,6 +50,8 @@ def duty_changes(
     expected: Recording, found: Recording, starts: tuple[int, int], latches: tuple[list[Entry], list[Entry]]
 ) -> list[Change]:
     """Where the duties first part. How many periods each one lasts does not count."""
+    if expected == found:
+        return []
     old, new = _runs(expected.entries, latches[0]), _runs(found.entries, latches[1])
     _drop_idle_ends(old, new, starts[0], starts[1])
     _drop_idle_ends(new, old, starts[1], starts[0])

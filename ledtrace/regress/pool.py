@@ -1,7 +1,9 @@
 """Runs captures in several processes, and gives their outcomes in order."""
 
 import multiprocessing
+import os
 import signal
+import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -31,7 +33,7 @@ def _until_one_dies(
     paths: Sequence[Path], request: Request, processes: int
 ) -> Generator[Outcome, None, None]:
     others = set(multiprocessing.active_children())
-    with ProcessPoolExecutor(min(processes, len(paths)), initializer=_ignore_interrupts) as pool:
+    with ProcessPoolExecutor(min(processes, len(paths)), initializer=_start_worker) as pool:
         try:
             for future in [pool.submit(_run, path, request) for path in paths]:
                 yield future.result()
@@ -44,9 +46,17 @@ def _until_one_dies(
             raise
 
 
-def _ignore_interrupts() -> None:
-    """Ctrl-C reaches every process of the group, and only the parent should answer it."""
+def _start_worker() -> None:
+    # Ctrl-C reaches every process of the group, and only the parent should answer it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A pool's workers would wait for ever if the command were killed."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os.kill(os.getpid(), signal.SIGTERM)
 
 
 class _Stopped(BaseException):

@@ -2,27 +2,23 @@
 
 import os
 import shlex
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ledtrace.capture import ReadOptions, open_capture
+from ledtrace.capture import ReadOptions
 from ledtrace.capture.model import Progress
 from ledtrace.capture.units import counted
 from ledtrace.engine import Engine
 from ledtrace.engine.output import Listener, RawAnnotation
-from ledtrace.engine.stack import bind
-from ledtrace.engine.syntax import parse_stack
 from ledtrace.errors import Exit, LedtraceError, UsageError
-from ledtrace.job import Job, open_job
+from ledtrace.job import Job, open_job, overridden
 from ledtrace.regress import store
-from ledtrace.regress.diff import SHOWN, change_lines, exact_changes
+from ledtrace.regress.diff import SHOWN, change_lines, exact_changes, first_changes
 from ledtrace.regress.store import Entry, Kind, Recording, Setup
 from ledtrace.regress.values import holds_values, value_changes
 from ledtrace.text import printable
 
 _COMPLAINTS = {"warning", "violation", "marginal"}
-_VALUES_DIFFER = "The values differ too: --values shows those changes alone."
-_VALUES_AGREE = "The values are the same: --values would pass."
 
 
 @dataclass(frozen=True)
@@ -93,7 +89,7 @@ def _compare(path: Path, request: Request, on_progress: Progress | None) -> Outc
         notes += (f"decoded with -P {job.stack.text}, not the stored {expected.setup.stack}",)
     summary, details = (_value_difference if request.values else _exact_difference)(expected, found)
     if details and not request.values and holds_values(expected):
-        details.append(_VALUES_DIFFER if value_changes(expected, found) else _VALUES_AGREE)
+        details += _about_values(expected, found)
     if details:
         return Outcome(path, Exit.FAILED, "failed", summary, tuple(details), notes)
     return Outcome(path, Exit.OK, "passed", summary, notes=notes)
@@ -102,7 +98,7 @@ def _compare(path: Path, request: Request, on_progress: Progress | None) -> Outc
 def _exact_difference(expected: Recording, found: Recording) -> tuple[str, list[str]]:
     """A summary, and lines that show the difference: none if there is none."""
     changes = exact_changes(expected, found)
-    lines = change_lines(changes[:SHOWN], expected, found)
+    lines = change_lines(first_changes(changes), expected, found)
     if len(changes) > SHOWN:
         lines.append(f"… and {len(changes) - SHOWN:,} more")
     if found.setup.samplerate != expected.setup.samplerate:
@@ -123,6 +119,14 @@ def _value_difference(expected: Recording, found: Recording) -> tuple[str, list[
     return f"other values of {classes}", change_lines(changes[:SHOWN], expected, found) + more
 
 
+def _about_values(expected: Recording, found: Recording) -> list[str]:
+    """Once spans have moved, the first changes of an exact comparison seldom show what matters."""
+    changes = value_changes(expected, found)
+    if not changes:
+        return ["The values are the same: --values would pass."]
+    return ["The first changed values:", *change_lines(changes[: SHOWN // 2], expected, found)]
+
+
 def _update(path: Path, request: Request, on_progress: Progress | None) -> Outcome:
     try:
         old = store.read(path)
@@ -133,8 +137,11 @@ def _update(path: Path, request: Request, on_progress: Progress | None) -> Outco
     kept = None if request.stack else setup
     job = _open(path, request, kept, on_progress)
     everything = _decode(job, request.engine, _kinds(job))
-    _refuse_if_empty(path, everything, old)
     new = _only(everything, _classes_to_record(job, request.shown, kept))
+    had_values = old is not None and _has_values(old)
+    # Complaints alone may be what a capture is kept for, but they never take the place of values.
+    if not everything.entries or (had_values and not _has_values(everything if request.shown else new)):
+        raise UsageError(_nothing_decoded(path, everything))
     total, notes = counted(len(new.entries), "annotation"), _notes(job)
     if new == old:
         return Outcome(path, Exit.OK, "unchanged", total, notes=notes)
@@ -148,18 +155,16 @@ def _update(path: Path, request: Request, on_progress: Progress | None) -> Outco
     return Outcome(path, Exit.OK, "updated", summary, tuple(details), notes)
 
 
-def _refuse_if_empty(path: Path, new: Recording, old: Recording | None) -> None:
-    """Complaints alone may be what a capture is kept for, but they never take the place of values."""
+def _has_values(recording: Recording) -> bool:
+    return any(entry.kind[1] not in _COMPLAINTS for entry in recording.entries)
 
-    def has_values(recording: Recording) -> bool:
-        return any(entry.kind[1] not in _COMPLAINTS for entry in recording.entries)
 
-    if not new.entries or (old and has_values(old) and not has_values(new)):
-        why = f" ({new.entries[0].text})" if new.entries else ""
-        raise UsageError(
-            f"{path}: nothing was decoded with -P {new.setup.stack}{why}, so nothing is recorded."
-            " See each channel's edges with 'ledtrace info'."
-        )
+def _nothing_decoded(path: Path, recording: Recording) -> str:
+    why = next((f" ({entry.text})" for entry in recording.entries if entry.kind[1] == "warning"), "")
+    return (
+        f"{path}: nothing to record was decoded with -P {recording.setup.stack}{why}, so nothing is written."
+        " See each channel's edges with 'ledtrace info'."
+    )
 
 
 def _classes_to_record(job: Job, shown: str | None, kept: Setup | None) -> tuple[Kind, ...]:
@@ -181,13 +186,8 @@ def _header_changes(old: Setup, new: Setup) -> list[str]:
 def _open(path: Path, request: Request, stored: Setup | None, on_progress: Progress | None) -> Job:
     if stored is None:
         return open_job(path, request.stack, request.options, on_progress)
-    given = {field.name: getattr(request.options, field.name) for field in fields(ReadOptions)}
-    options = replace(stored.options, **{name: value for name, value in given.items() if value})
-    if request.stack:
-        return open_job(path, request.stack, options, on_progress)
-    # Not through open_job: what it works out for a stack may change with the capture or the release.
-    capture = open_capture(path, options, on_progress=on_progress)
-    return Job(capture, bind(parse_stack(stored.stack, capture.channels), capture), options)
+    options = overridden(stored.options, request.options)
+    return open_job(path, request.stack or stored.stack, options, on_progress)
 
 
 def _kinds(job: Job) -> tuple[Kind, ...]:
@@ -217,5 +217,5 @@ def _only(recording: Recording, classes: tuple[Kind, ...]) -> Recording:
 
 
 def _notes(job: Job) -> tuple[str, ...]:
-    origin = [f"{job.origin}: -P {shlex.quote(job.stack.text)}"] if job.origin else []
+    origin = [job.describe_origin()] if job.origin else []
     return (*origin, *dict.fromkeys(job.capture.notes))

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -181,7 +181,7 @@ def _check_version(lines: Iterator[str]) -> None:
     if first == f"{_TITLE}{VERSION}":
         return
     # Not only the first line: a merge conflict must not make a newer file look free to overwrite.
-    for match in map(title.match, [first, *islice(lines, 100)]):
+    for match in map(title.match, chain([first], islice(lines, 100))):
         if match and (int(match[1]) > VERSION or (int(match[1]) == VERSION and match[2][:1] == ".")):
             raise _NewerVersion(match[1] + match[2])
     raise ValueError(f"it does not start with '{_TITLE}{VERSION}'")

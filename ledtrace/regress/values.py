@@ -41,7 +41,7 @@ READINGS: dict[str, dict[str, Reading]] = {
         **_TIMING,
         "pulse": _NOTHING,
         "mode": Reading(noise=_UNSURE),
-        "level": Reading(noise=_UNSURE),
+        "level": Reading(noise=f"{_UNSURE}|, if no pulse was missed$"),
         "shutdown": Reading(among="level", state=True),
         "warning": Reading(noise=_ONE_SAMPLE),
     },
@@ -76,6 +76,13 @@ READINGS: dict[str, dict[str, Reading]] = {
         **dict.fromkeys(["period", "current"], _NOTHING),
         "duty": Reading("duties"),
         "shutdown": Reading("duties", among="duty"),
+        "warning": Reading(noise=r" of \S+ \S+(?= between steady levels)"),
+    },
+    "led_matrix": {
+        "row": Reading(noise=": lit for .*"),
+        "frame": Reading(noise=" at .*"),
+        "refresh": _NOTHING,
+        "ghost": Reading(noise=" for .*"),
     },
 }
 

@@ -37,7 +37,8 @@ def violation_changes(expected: Recording, found: Recording) -> list[list[Change
     for rule in sorted(old_rules.keys() | new_rules.keys()):
         old, new = old_rules[rule], new_rules[rule]
         if not old.violations:
-            differs = bool(new.violations)
+            is_settled_doubt = old.has_marginal and new_rate > old_rate and not new.plain
+            differs = bool(new.violations) and not is_settled_doubt
         elif not new.violations:
             differs = bool(old.plain) or not (new.has_marginal or new_rate < old_rate)
         else:
