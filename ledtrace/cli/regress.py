@@ -57,8 +57,6 @@ def command(
     from ledtrace.regress.finding import find_cases
     from ledtrace.regress.runner import Outcome, Request
 
-    if update and values:
-        raise UsageError("--values is for comparing. --update alone records all that it needs.")
     if shown and not update:
         raise UsageError(
             "-A chooses what --update records; a comparison takes the classes that were recorded"

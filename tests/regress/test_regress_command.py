@@ -209,7 +209,7 @@ def test_a_stack_without_update_is_used_for_this_run_only(cli, capture):
 
 def test_wrong_calls(cli, capture):
     good = beside(capture).read_bytes()
-    for flags in (["-A", "mic3291"], ["--update", "--values"], ["-j", 0], ["--junit", beside(capture)]):
+    for flags in (["-A", "mic3291"], ["-j", 0], ["--junit", beside(capture)]):
         assert cli("regress", capture, *flags).status == 2
     assert beside(capture).read_bytes() == good
     assert "no such file or folder" in cli("regress", capture.with_name("typo")).err
