@@ -22,6 +22,17 @@ RECORD = "common/ledlib/installed.json"
 _Record = dict[str, list[str]]
 """For each file, by its path in the folder, the SHA-256 digests that it may have."""
 
+# libsigrokdecode prints an error if `common` is the first thing that it imports, since no decoder has
+# imported sigrokdecode by then. This goes in only where the file system lists `common` first.
+_COMMON_INIT = "common/__init__.py"
+_COMMON_INIT_TEXT = b"""\
+# Written by ledtrace. The host's own common.* modules stay importable.
+import pkgutil
+import sigrokdecode
+
+__path__ = pkgutil.extend_path(__path__, __name__)
+"""
+
 _MODULE_NAME = re.compile(r"(\w+/)+\w+\.py", re.ASCII)
 
 
@@ -32,6 +43,10 @@ def install(folder: Path) -> list[Path]:
     old = _read_record(root)
     _refuse_obstacles(root, files, old)
     _refuse_read_only(root, [*files, *old])
+    for subfolder in _folders(files):
+        (root / subfolder).mkdir(parents=True, exist_ok=True)
+    if _needs_common_init(root, old):
+        files[_COMMON_INIT] = _COMMON_INIT_TEXT
     new = {name: [_digest(content)] for name, content in files.items()}
     # Until the copy is complete, both releases count as ours: an interrupted install can be run again.
     _write_record(root, {name: old.get(name, []) + new.get(name, []) for name in old | new})
@@ -55,7 +70,8 @@ def uninstall(folder: Path) -> list[Path] | None:
     _remove(root, record)
     (root / RECORD).unlink()
     _prune(root, record)
-    return sorted(path for parent in {(root / name).parent for name in record} for path in _contents(parent))
+    folders = {(root / name).parent for name in record if name != _COMMON_INIT}
+    return sorted(path for folder in folders for path in _contents(folder))
 
 
 def _bundled_files() -> dict[str, bytes]:
@@ -71,6 +87,12 @@ def _root(folder: Path) -> Path:
     if root.exists() and not root.is_dir():
         raise UsageError(f"{folder}: not a folder")
     return root
+
+
+def _needs_common_init(root: Path, record: _Record) -> bool:
+    path = root / _COMMON_INIT
+    is_free = not os.path.lexists(path) or _is_ours(path, record.get(_COMMON_INIT, []))
+    return is_free and os.listdir(root)[0] == "common"
 
 
 def _digest(content: bytes) -> str:
@@ -119,7 +141,6 @@ def _write_record(root: Path, record: _Record) -> None:
 
 
 def _write(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as file:
         file.write(content)
 

@@ -109,7 +109,7 @@ def spied(tmp_path, display, tool):
         with running(*command, env=os.environ | more, stderr=subprocess.PIPE, text=True) as view:
             until(lambda: enough(seen()), view)
             view.terminate()
-            assert "srd:" not in view.stderr.read()
+            assert "Traceback" not in view.stderr.read()
         return seen()
 
     return run

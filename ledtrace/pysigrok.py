@@ -1,12 +1,16 @@
-"""`pysigrok-cli -O ledtrace`: prints the annotations of a stack's top decoder.
-
-pysigrok's own output takes the packets between stacked decoders for annotations, and fails on them.
-"""
+"""What pysigrok finds through the entry points in setup.cfg."""
 
 from typing import Any, BinaryIO, TextIO
 
+from ledtrace.engine.library import BUNDLED_DECODERS
+
+# Makes each decoder a submodule of this one, in a wheel and in a checkout alike.
+__path__ = [str(BUNDLED_DECODERS)]
+
 
 class Annotations:
+    """`-O ledtrace`. pysigrok's own output takes a stack's packets for annotations, and fails on them."""
+
     name = "ledtrace"
     desc = "Annotations of the top decoder, with their samples"
 
