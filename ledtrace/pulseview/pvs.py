@@ -28,6 +28,15 @@ def stack_settings(stack: Stack, title: str, channel_names: Mapping[str, str]) -
     return {"decode_signals": 1} | _under(GROUP, trace)
 
 
+def view_settings(seconds_per_pixel: float, traces: Mapping[str, int]) -> Settings:
+    """The zoom, and each channel's height in pixels; 0 hides it."""
+    # Scrolled to the top, which PulseView does not do for an offset of 0.
+    settings: Settings = {"views": 1, "view0/scale": repr(seconds_per_pixel), "view0/v_offset": -8}
+    for name, height in traces.items():
+        settings |= {f"view0/{name}/trace_height": height} if height else {f"{name}/enabled": "false"}
+    return settings
+
+
 def _stage_settings(stage: Stage) -> Settings:
     settings: Settings = {"id": stage.decoder.cls.id, "options": len(stage.options)}
     for number, (name, value) in enumerate(stage.options.items()):
@@ -52,9 +61,12 @@ def _under(group: str, settings: Settings) -> Settings:
 
 def as_text(settings: Settings) -> str:
     """In ASCII, since Qt 5 reads the file as Latin-1 and Qt 6 as UTF-8."""
-    lines = ["[General]"]
-    lines += [key.replace("/", "\\") + "=" + _quoted(value) for key, value in settings.items()]
-    return "\n".join(lines) + "\n"
+    sections: dict[str, str] = {}
+    for key, value in settings.items():
+        parts = [_escaped(part, "%U{:04X}") for part in key.split("/") if part]
+        section = parts.pop(0) if len(parts) > 1 else "General"
+        sections[section] = sections.get(section, "") + "\\".join(parts) + f"={_quoted(value)}\n"
+    return "\n".join(f"[{section}]\n{lines}" for section, lines in sections.items())
 
 
 def _quoted(value: Value) -> str:
@@ -62,8 +74,11 @@ def _quoted(value: Value) -> str:
         text = f"@ByteArray({value.decode('latin-1')})"
     else:
         text = re.sub("^@", "@@", str(value))  # a single @ announces a type
+    return '"' + _escaped(text, "\\x{:x}") + '"'
+
+
+def _escaped(text: str, form: str) -> str:
     if re.fullmatch(r"[\w.]+", text, re.ASCII):
         return text
     # An escape takes every hex digit that follows it, so all characters are escaped, as UTF-16.
-    units = struct.iter_unpack("<H", text.encode("utf-16-le", "replace"))
-    return '"' + "".join(f"\\x{unit:x}" for (unit,) in units) + '"'
+    return "".join(form.format(unit) for (unit,) in struct.iter_unpack("<H", text.encode("utf-16-le")))

@@ -20,6 +20,11 @@ from ledtrace.pulseview import pvs
 from ledtrace.text import printable
 
 _SECONDS_TO_CLOSE = 3
+_FEW_CHANNELS, _MANY_CHANNELS = 5, 16
+# In pixels, for PulseView's first window of 1000 by 720.
+_WIDTH, _LOW_TRACE = 870, 10
+# PulseView's debug lines, such as "No input data" while it loads, read like errors.
+_QUIET = {"QT_LOGGING_RULES": "default.debug=false"}
 
 
 class Launch(NamedTuple):
@@ -28,7 +33,7 @@ class Launch(NamedTuple):
 
 
 @contextmanager
-def prepared(program: str, job: Job, more_settings: pvs.Settings | None = None) -> Iterator[Launch]:
+def prepared(program: str, job: Job, view: pvs.Settings | None = None) -> Iterator[Launch]:
     """How to start PulseView on the job. Nothing is written beside the capture."""
     with tempfile.TemporaryDirectory(prefix="ledtrace-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
@@ -37,9 +42,21 @@ def prepared(program: str, job: Job, more_settings: pvs.Settings | None = None) 
         title = _unused(job.stack.stages[-1].decoder.cls.name, names.values())
         wiring = {pin: names[index] for pin, index in job.stack.channels.items()}
         setup = scratch / "setup.pvs"
-        setup.write_text(pvs.as_text(pvs.stack_settings(job.stack, title, wiring) | (more_settings or {})))
+        setup.write_text(
+            pvs.as_text(pvs.stack_settings(job.stack, title, wiring) | (view or _view(job, names)))
+        )
         command = [program, "--clean", "--dont-scan", "--input-file", str(path), "--settings", str(setup)]
-        yield Launch(command, host_environment(job.stack, scratch))
+        yield Launch(command, _QUIET | host_environment(job.stack, scratch))
+
+
+def _view(job: Job, names: dict[int, str]) -> pvs.Settings:
+    """PulseView puts the decoders under the channels, where many of those would push them out of sight."""
+    if len(names) <= _FEW_CHANNELS:
+        return {}
+    shown = names if len(names) <= _MANY_CHANNELS else job.stack.channels.values()
+    heights = {name: _LOW_TRACE if index in shown else 0 for index, name in names.items()}
+    seconds = job.capture.length / (job.capture.samplerate or 1)
+    return pvs.view_settings(seconds / _WIDTH, heights)
 
 
 def _readable_capture(job: Job, scratch: Path) -> tuple[Path, dict[int, str]]:
