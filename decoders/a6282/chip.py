@@ -106,6 +106,7 @@ class A6282(ShiftMachine):
         elif not self.connected & LE and self.register.clocks:
             self._update(self.last_edge)
             self.report.warn_left_over(self.register.first_clock, self.last_edge, self.register.clocks)
+        self.report.warn_never_latched(self.register, self.last_edge)
         self.report.leds.finish(self.last_edge)
 
     def _oe_edge(self, sample: int) -> None:

@@ -36,6 +36,8 @@ _MINIMUMS = (
     ("tholdS", 1, 1),
 )
 
+_SUBJECT = "Shift into bank %d: "
+
 # GCK never pauses, so its runs are split by count.
 _GCK_RUN_PERIODS = 1024
 
@@ -137,6 +139,8 @@ class DM163(ShiftMachine):
             self.report.show_reset(max(self.reset_edge, 0), self.last_edge)
         if self.levels & EN_B:
             self.report.show_blank(max(self.enable_edge, 0), self.last_edge)
+        for number, bank in enumerate(self.banks):
+            self.report.warn_never_latched(bank, self.last_edge, _SUBJECT % number)
         self.report.leds.finish(self.last_edge)
 
     def _in_reset(self) -> bool:
@@ -167,8 +171,7 @@ class DM163(ShiftMachine):
             if bank.clocks:
                 self.report.show_bank(number, bank.first_clock, sample, bank.held())
             if bank.clocks not in (0, bank.length):
-                subject = "Shift into bank %d: " % number
-                self.report.warn_clock_count(bank, sample, self.latched == LONG_AGO, subject)
+                self.report.warn_clock_count(bank, sample, self.latched == LONG_AGO, _SUBJECT % number)
         self.report.show_drive(start, sample, self._is_blanked())
         self._check_picture(start, sample)
         for bank in self.banks:

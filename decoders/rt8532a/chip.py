@@ -192,7 +192,8 @@ class RT8532A(Machine):
         high, period = measured
         limit = self.rules["fPWM"]
         verdict = limit.verdict(period)
-        return (
-            verdict and (verdict, limit, min if period < limit.least else max),
-            None if verdict == VIOLATION else duty_fault(self.mode, self.rate, high, period),
-        )
+        too_low = None if verdict == VIOLATION else duty_fault(self.mode, self.rate, high, period)
+        if period > limit.most and 1 in (high, period - high):
+            # Pulses this short can fall between samples, which makes one period of several.
+            verdict = MARGINAL
+        return verdict and (verdict, limit, min if period < limit.least else max), too_low

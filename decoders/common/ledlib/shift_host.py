@@ -43,6 +43,15 @@ class ShiftDecoder(PinDecoder):
             text += "; the capture may have started inside it"
         self.warn(register.first_clock, end, text, clocks)
 
+    def warn_never_latched(self, register: Register, end: int, subject: str = "") -> None:
+        """At the end of the capture. Up to a chain's worth is only a transfer that was cut."""
+        if register.clocks > register.length:
+            text = "%s%d clocks were never latched: was a short latch pulse missed?" % (
+                subject,
+                register.clocks,
+            )
+            self.warn(register.first_clock, end, text, "Never latched")
+
     def warn_serial_out(self, start: int, end: int, clocks: int) -> None:
         text = "%s differs from the bits shifted in at %s" % (self.serial_out, units.counted(clocks, "clock"))
         self.warn(start, end, text, self.serial_out + " differs")
