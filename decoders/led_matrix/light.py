@@ -35,10 +35,10 @@ class Piece:
         self.lit = span.end - span.start
         self.pulses = 1
 
-    def add(self, span: Span) -> None:
-        self.pulses += span.start > self.end
-        self.lit += span.end - span.start
-        self.end = span.end
+    def add(self, later: "Piece") -> None:
+        self.pulses += later.pulses - (later.start == self.end)
+        self.lit += later.lit
+        self.end = later.end
 
     def is_black(self) -> bool:
         return self.data is not None and not any(self.data)
@@ -52,6 +52,7 @@ class Turn:
         self.pieces = [piece]
         self.ghosts = []  # type: list[Piece]
         self.start, self.end = piece.start, piece.end
+        # When the next turn starts, and how long after this one.
         self.until = None  # type: int | None
         self.period = 0
         # Whether it began with the data of the row before.
@@ -59,9 +60,12 @@ class Turn:
         # Whether the capture's start or end hides how long it was lit.
         self.is_cut = False
 
-    def close(self, until: int) -> None:
-        """The next turn starts."""
-        self.until, self.period = until, until - self.start
+    def add(self, piece: Piece) -> None:
+        self.end = piece.end
+        if piece.latch == self.pieces[-1].latch:
+            self.pieces[-1].add(piece)
+        else:
+            self.pieces.append(piece)
 
     def lit(self) -> int:
         return sum([piece.lit for piece in self.pieces])

@@ -1,98 +1,90 @@
 """Cuts a panel's spans into turns, leaving out the rows that the lines only pass through."""
 
 from .light import SKEW, Piece, Span, Turn
-from .turns import TurnJudge
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .pd import Decoder
-    from .wiring import Wiring
+    from .turns import TurnJudge
 
 # A row that is never left is cut into turns all the same, so that memory stays flat.
 _MOST_PIECES = 4096
-# An address is passed through if it lasts under this fraction of the turn before it.
-_PASSING = 8
+
+
+def _is_brief(turn: Turn, beside: Turn) -> bool:
+    return 3 * (turn.end - turn.start) < beside.end - beside.start
 
 
 class Panel:
-    def __init__(self, wiring: "Wiring", judge: TurnJudge, report: "Decoder") -> None:
-        self.wiring = wiring
+    """A row is lit in passing if it has no latch of its own, and is brief beside the turns around it."""
+
+    def __init__(self, lines: int, judge: "TurnJudge", report: "Decoder") -> None:
+        self.lines = lines
         self.judge = judge
         self.report = report
+        # In order: the last true turn, until the next is known; those that may be passing; the latest.
+        self.held = None  # type: Turn | None
+        self.doubted = []  # type: list[Turn]
         self.turn = None  # type: Turn | None
-        self.before = Span(0, (), False, 0, None)
         self.lit_rows = ()  # type: tuple[int, ...]
-        # A span that may be a passing address, with the span before it. The one after it tells.
-        self.doubt = None  # type: tuple[Span, Span] | None
-        self.passed = 0
         self.crowd = None  # type: Span | None
 
     def add(self, span: Span) -> None:
-        if self.doubt:
-            before, doubted = self.doubt
-            self.doubt = None
-            if self._is_passing(before, doubted, span):
-                self._pass(doubted)
-            else:
-                self._light(doubted)
         if self.crowd or len(span.rows) > 1:
             self._watch_crowd(span)
         if span.enabled and span.rows:
-            if self._may_be_passing(span):
-                self.doubt = (self.before, span)
-            else:
-                self._light(span)
-        self.before = span
+            self._light(span)
 
     def finish(self, span: Span) -> None:
         self.add(span)
-        if self.doubt:
-            self._light(span)
         self._end_crowd()
-        self.judge.finish(self.turn, span.enabled and bool(span.rows))
-
-    def _may_be_passing(self, span: Span) -> bool:
-        turn, length = self.turn, span.end - span.start
-        if not turn or span.rows == turn.rows or len(span.rows) > 1:
-            return False
-        if length <= 2 * SKEW:
-            return True
-        # The capture's start may have cut the first turn short, so that one is no measure.
-        is_short = not turn.start or length * _PASSING <= turn.end - turn.start
-        may_skew = self.wiring.is_binary and self.passed < self.wiring.lines - 1
-        return is_short and may_skew
-
-    def _is_passing(self, before: Span, span: Span, after: Span) -> bool:
-        entered_lit = before.enabled and bool(before.rows)
-        is_left = after.rows != span.rows
-        if span.end - span.start > 2 * SKEW:
-            has_own_latch = before.latch != span.latch != after.latch
-            return entered_lit and is_left and after.enabled and not has_own_latch
-        return (is_left and after.enabled and bool(after.rows)) or (entered_lit and not after.enabled)
-
-    def _pass(self, span: Span) -> None:
-        self.passed += 1
-        self.judge.stray(span.rows[0], span)
+        self.judge.finish(self.turn and self._settle(self.turn, True), span.enabled and bool(span.rows))
 
     def _light(self, span: Span) -> None:
         rows, turn = span.rows, self.turn
         if len(rows) > 1:
             # All rows but one is how the other polarity looks.
-            if span.data is None or len(rows) == self.wiring.lines - 1 > 2:
+            if span.data is None or len(rows) == self.lines - 1 > 2:
                 return
             rows = self._newest(span)
-        self.lit_rows, self.passed = span.rows, 0
-        if not turn or rows != turn.rows or len(turn.pieces) >= _MOST_PIECES:
-            self.turn = Turn(rows, Piece(span))
-            if turn:
-                turn.close(span.start)
-                self.judge.add(turn, self.turn)
-            return
-        turn.end = span.end
-        if span.latch == turn.pieces[-1].latch:
-            turn.pieces[-1].add(span)
+        self.lit_rows = span.rows
+        if turn and rows == turn.rows and len(turn.pieces) < _MOST_PIECES:
+            turn.add(Piece(span))
         else:
-            turn.pieces.append(Piece(span))
+            if turn:
+                self._end(turn, span.latch)
+            turn = self.turn = Turn(rows, Piece(span))
+        if self.held and not self.doubted and not _is_brief(turn, self.held):
+            self._settle(turn, False)
+
+    def _end(self, turn: Turn, next_latch: int) -> None:
+        held = self.held
+        if held and len(self.doubted) < self.lines and _is_brief(turn, held):
+            borrowed = (held.pieces[-1].latch, next_latch)
+            if all(piece.latch in borrowed for piece in turn.pieces):
+                self.doubted.append(turn)
+                return
+        self.held = self._settle(turn, False)
+
+    def _settle(self, turn: Turn, is_cut: bool) -> Turn:
+        """`turn` is a true one, so pass on those before it. Gives it back, joined to one that it resumes."""
+        held, doubted = self.held, self.doubted
+        self.held, self.doubted = None, []
+        if not held:
+            return turn
+        for other in doubted:
+            if is_cut or _is_brief(other, turn):
+                for piece in other.pieces:
+                    self.judge.stray(other.rows[0], piece, turn)
+            else:
+                self.judge.add(held, other)
+                held = other
+        if doubted and held.rows == turn.rows:
+            for piece in turn.pieces:
+                held.add(piece)
+            return held
+        self.judge.add(held, turn)
+        return turn
 
     def _newest(self, span: Span) -> "tuple[int, ...]":
         """Of several rows, those that came on last have the turn. The others are late in going off."""
@@ -101,7 +93,7 @@ class Panel:
             rows = tuple(row for row in span.rows if row in self.turn.rows)
         for row in span.rows:
             if rows and row not in rows:
-                self.judge.stray(row, span, self.turn)
+                self.judge.stray(row, Piece(span), self.held, self.turn)
         return rows or span.rows
 
     def _watch_crowd(self, span: Span) -> None:

@@ -110,7 +110,7 @@ class Decoder(LedDecoder):
         if self.is_strip:
             return SpanReader(wiring, Strip(self.is_grey, cycles))
         scanner = Scanner(wiring.most_rows, wiring.is_binary, cycles, self)
-        return SpanReader(wiring, Panel(wiring, TurnJudge(self.is_grey, scanner, self), self))
+        return SpanReader(wiring, Panel(wiring.lines, TurnJudge(self.is_grey, scanner, self), self))
 
     def _time(self, samples: int) -> str:
         return units.seconds(samples, self.rate) if self.rate else units.counted(samples, "sample")

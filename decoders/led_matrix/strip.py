@@ -26,7 +26,7 @@ class Strip:
         if piece and piece.latch == span.latch and not self._is_blink(piece, span):
             if self.is_grey and span.start > piece.end:
                 piece = self._count_period(piece, span.start)
-            piece.add(span)
+            piece.add(Piece(span))
             return
         self._close(span.start, False)
         self.piece, self.pulse_start = Piece(span), span.start

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from .light import SKEW, Piece, Span, Turn, alike
+from .light import SKEW, Piece, Turn, alike
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ class TurnJudge:
         self.last_data = {}  # type: dict[int, set[bytes | None]]
 
     def add(self, turn: Turn, following: Turn) -> None:
+        turn.until, turn.period = following.start, following.start - turn.start
         is_shared = turn.pieces[-1].latch == following.pieces[0].latch and turn.rows != following.rows
         if self.sharing:
             self._divide(self.sharing, turn, is_shared)
@@ -48,14 +49,14 @@ class TurnJudge:
                 self._deliver(turn)
         self.scanner.finish()
 
-    def stray(self, row: int, span: Span, current: "Turn | None" = None) -> None:
+    def stray(self, row: int, piece: Piece, *latest: "Turn | None") -> None:
         """A row is lit outside its turn. That is a ghost unless it shows the same in its turn."""
         own = self.last_data.get(row)
-        for turn in (self.sharing, current):
+        for turn in (self.sharing,) + latest:
             if turn and row in turn.rows:
-                own = {piece.data for piece in turn.pieces}
-        if own and None not in own and span.data not in own:
-            self._show_ghost(Piece(span), row, None)
+                own = {other.data for other in turn.pieces}
+        if own and None not in own and piece.data not in own:
+            self._show_ghost(piece, row, None)
 
     def _divide(self, before: Turn, after: Turn, shares_again: bool) -> None:
         """One latch was lit in both turns. Where both have other data too, the briefer has the ghost."""

@@ -115,7 +115,10 @@ class Board:
         def take(decoder, kind, first, last, data):
             seen.frames.append(pixels(data, self.chip == "a6282"))
 
-        listener = Listener(seen.annotations.extend, stack.select("led_matrix"), on_binary=take)
+        def count_frames(decoder, first, last, packet):
+            seen.frames_before_the_end = len(seen.frames)
+
+        listener = Listener(seen.annotations.extend, stack.select("led_matrix"), count_frames, take)
         Engine.EMBEDDED.run(capture, stack, listener)
         for first, last, kind, texts in seen.annotations:
             assert 0 <= first <= last

@@ -177,3 +177,14 @@ def test_a_dm163_strip_is_its_latches_whatever_en_b_does():
         for _ in range(5):
             board.on().wait(30).off().wait(70)
     assert board.decode().frames == [[row] for row in rows]
+
+
+def test_frames_do_not_wait_for_the_end_of_the_capture():
+    """PulseView never tells of it. The last frame has to wait, since its last row may be lit again."""
+    still = Board(4)
+    for _ in range(10):
+        still.scan(levels(0), still.rate // 400)
+    assert still.decode().frames_before_the_end == 9
+    for whole_scans in (False, True):
+        assert run(FILM, MODULATIONS["pwm"], True, whole_scans).decode().frames_before_the_end == 2
+    assert Board(4, chip="dm163").scan(colours(0)).scan(colours(1)).decode().frames_before_the_end == 1

@@ -1,6 +1,8 @@
 """Which rows make a frame, and ghosting."""
 
+import random
 import re
+from itertools import pairwise
 
 import pytest
 from matrix_board import SHIFT, Board, colours, greys, levels
@@ -171,6 +173,24 @@ def test_slow_address_lines_light_rows_in_passing():
     assert "Ghosting: row 0 lit with another row's data for 800 ns" in seen.texts["ghost"]
 
 
+def test_an_address_parked_at_zero_while_shifting_is_a_ghost():
+    board = Board(3, binary=True)
+    for y, row in rows_of(FILM):
+        board.on().select(0).load(row).wait(5).select(y).wait(400)
+    seen = board.decode()
+    assert seen.frames == SHOWN
+    assert len(seen.texts["ghost"]) > 30
+    assert all(text.startswith("Ghosting: row 0 ") for text in seen.texts["ghost"])
+
+
+def test_a_glitch_to_another_row_does_not_end_a_turn():
+    board = Board(8)
+    for y, row in rows_of(FILM):
+        board.show(y, row, 200).on().select((y + 3) % 8).wait(1).select(y).wait(200).off()
+    seen = board.decode()
+    assert (seen.frames, seen.texts["ghost"]) == (SHOWN, [])
+
+
 def test_rows_that_overlap():
     board = Board(8)
     for y, row in rows_of(FILM):
@@ -239,3 +259,22 @@ def test_texts_and_spans(rate, row, refresh):
     assert spans == [(48, 4010), (4048, 8010)]
     for *_, (longest, *shorter) in seen.annotations:
         assert set(re.findall(r"\d+", " ".join(shorter))) <= set(re.findall(r"\d+", longest))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_arbitrary_pins_give_frames_in_order(seed):
+    rng = random.Random(seed)
+    board = Board(rng.randrange(5), binary=rng.random() < 0.5, rate=rng.choice([None, 1000, 10**7]))
+    steps = [
+        board.on,
+        board.on,
+        board.off,
+        lambda: board.load(rng.choice([[0] * 16, [1] * 16, FILM[0][0], [1]])),
+        lambda: board.select(
+            *{rng.randrange(1 << board.lines if board.binary else 4) for _ in "ab"[: rng.randint(1, 2)]}
+        ),
+    ]
+    for _ in range(300):
+        rng.choice(steps)().wait(rng.choice([0, 1, 2, 50, 100, 200]))
+    spans = [(start, end) for start, end, kind, _ in board.decode().annotations if kind.id == "frame"]
+    assert all(before[1] <= after[0] for before, after in pairwise(spans))
