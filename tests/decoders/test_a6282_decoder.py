@@ -223,3 +223,9 @@ def test_a_run_gets_one_annotation_with_its_worst_stretch():
     decoded = decode(bus)
     assert decoded.complaints == ["fCLK 33.333 MHz > 30 MHz max, over 15 periods"]
     assert decoded.spans("violation") == decoded.spans("word")
+
+
+def test_more_than_a_chain_of_clocks_with_no_latch_is_warned_of_at_the_end():
+    assert decode(Driver().send(1).shift(2)).complaints == []
+    warning = "17 clocks were never latched: was a short latch pulse missed?"
+    assert decode(Driver().send(1).shift(2).bits([1])).complaints == [warning]

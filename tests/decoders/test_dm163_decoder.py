@@ -231,3 +231,20 @@ def test_dck_is_judged_over_runs(period, broken):
 def test_a_gck_that_never_pauses_is_judged_in_runs_of_1024():
     decoded = decode(idle(100 * US).grey_clock(45_454, 22_727), rate=110 * MHZ)
     assert [text.rpartition("over ")[2] for text in decoded.texts("violation")][:2] == ["1024 periods"] * 2
+
+
+def test_resets_and_blanks_cut_by_the_capture_run_from_its_start_or_to_its_last_edge():
+    bus = Driver(RST_B=0, EN_B=1)
+    bus.wave.set(RST_B=1, EN_B=0).wait(US).set(RST_B=0, EN_B=1).wait(US).set(SIN=1).wait(US)
+    decoded = decode(bus, rate=5 * MHZ)
+    assert decoded.spans("reset") == decoded.spans("blank") == [(0, 1), (6, 11)]
+    assert decoded.complaints == []
+
+
+def test_latch_pulses_that_fall_between_samples_are_warned_of_at_the_end():
+    bus = Driver()
+    for image in RAINBOW, RAMP:
+        bus.shift(1, image).latch(before=20 * NS, width=60 * NS, after=120 * NS)
+    warning = "Shift into bank 1: 384 clocks were never latched: was a short latch pulse missed?"
+    assert decode(bus, rate=10 * MHZ).complaints == [warning]
+    assert decode(bus, rate=50 * MHZ).complaints == []

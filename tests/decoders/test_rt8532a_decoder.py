@@ -157,3 +157,9 @@ def test_riset_sets_the_full_current(riset, full, legal):
 def test_the_least_riset_gives_50_ma_and_no_warning():
     decoded = decode(Driver(level=1).hold(21 * MS), ":riset=4.8")
     assert (decoded.texts("current"), decoded.complaints) == (["50 mA DC"], [])
+
+
+def test_highs_that_fall_between_samples_are_no_certain_violation():
+    decoded = decode(Driver().dim(147, 0.05, 40).close(), rate=200 * KHZ)
+    assert decoded.of("violation") == []
+    assert decoded.texts("marginal")[0].startswith("fPWM 73.")

@@ -172,3 +172,10 @@ def test_the_sub_bank_has_the_same_warnings():
         "Sub current written during a fade",
     ]
     assert decoded.complaints == warnings
+
+
+def test_two_fades_that_end_close_together_do_not_overlap_in_the_backlights_row():
+    bus = powered().write(BANKS, 3).write(MAIN, 13).write(SUB, 13).write(ENABLE, 0x3F)
+    decoded = decode(bus.write(FADE, fade_bits(32, 32)).write(MAIN, 14).write(SUB, 14).idle(50 * MS))
+    main, sub = decoded.of("main-fade", "sub-fade")
+    assert decoded.spans("backlight")[-2:] == [(sub.start, main.end), (main.end, sub.end)]
