@@ -16,6 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ledtrace.capture.units import duration_text
 from ledtrace.reference import Verdict
 from ledtrace.reference.words import Unit, quantity
 
@@ -76,7 +77,8 @@ def tick_text(value: float, unit: Unit) -> str:
     exact = Fraction(f"{value:.12g}")
     if abs(exact) < Fraction(1, 10**18):
         return "0"
-    return "\N{MINUS SIGN}" * (exact < 0) + quantity(abs(exact), unit, apart_from=Fraction(0))
+    text = duration_text(abs(exact)) if unit == "s" else quantity(abs(exact), unit, apart_from=Fraction(0))
+    return "\N{MINUS SIGN}" * (exact < 0) + text
 
 
 def as_svg(figure: Figure, name: str, description: str) -> Markup:

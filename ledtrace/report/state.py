@@ -47,9 +47,9 @@ class Shown(NamedTuple):
 def final_state(model: Model, brightness: Brightness, moment: Moment) -> Sequence[Table | Tiles]:
     """Empty if the capture sets nothing."""
     if isinstance(model, A6282):
-        return _latches(model, moment)
+        return _latches(model, brightness, moment)
     if isinstance(model, DM163):
-        return _banks(model, moment)
+        return _banks(model, brightness, moment)
     if isinstance(model, SC644):
         return _registers(model)
     if isinstance(model, SemPulse):
@@ -67,21 +67,21 @@ def _last(model: Model, *classes: str) -> dict[str, Shown]:
     return {cls: shown for shown, cls in sorted(found)}
 
 
-def _latches(model: A6282, moment: Moment) -> list[Tiles]:
+def _latches(model: A6282, brightness: Brightness, moment: Moment) -> list[Tiles]:
     last = _last(model, "latch").get("latch")
     if not last:
         return []
     words = last.text.split()[1:]
     tiles = [(f"Chip {n}", [(word, [_lamps(digit) for digit in word])]) for n, word in enumerate(words)]
     caption = f"The last latch, at {moment(last.end)}. OUT15 is on the left; ● is on, ○ off and ? unknown."
-    return [Tiles(caption, tiles, "lamps")]
+    return [Tiles(caption + _blanking(brightness), tiles, "lamps")]
 
 
 def _lamps(digit: str) -> str:
     return "????" if digit == "?" else f"{int(digit, 16):04b}".replace("0", "○").replace("1", "●")
 
 
-def _banks(model: DM163, moment: Moment) -> list[Tiles]:
+def _banks(model: DM163, brightness: Brightness, moment: Moment) -> list[Tiles]:
     last = _last(model, "bank0", "bank1")
     if not last:
         return []
@@ -100,7 +100,12 @@ def _banks(model: DM163, moment: Moment) -> list[Tiles]:
         f"The banks as latched at {moment(max(last.values()).end)}, in hex."
         " IOUT0 is first, each three are a pixel, and ? is unknown."
     )
-    return [Tiles(caption, tiles, "banks")]
+    return [Tiles(caption + _blanking(brightness), tiles, "banks")]
+
+
+def _blanking(brightness: Brightness) -> str:
+    blanked = brightness.final and not brightness.final["enabled"]
+    return " The capture ends with all outputs blanked." if blanked else ""
 
 
 def _registers(model: SC644) -> list[Table | Tiles]:
@@ -136,11 +141,11 @@ def _writes(model: SemPulse, moment: Moment) -> list[Table]:
 
 
 def _last_commands(model: Model, brightness: Brightness, moment: Moment) -> list[Tiles]:
-    last = sorted(_last(model, *_TELLING.get(model.id, ())).items(), key=lambda item: item[1])
-    tiles = [_tile(f"Last {cls}", shown.text, f"from {moment(shown.start)}") for cls, shown in last]
+    last = sorted(_last(model, *_TELLING.get(model.id, ())).items(), key=lambda item: item[1], reverse=True)
+    tiles = [_tile(f"Last {cls}", shown.text, f"at {moment(shown.start)}") for cls, shown in last]
     if brightness.final:
         track = brightness.tracks[0]
-        tiles.append(_tile(f"{track.label} at the end", _output(track, brightness.final)))
+        tiles.insert(0, _tile(f"{track.label} at the end", _output(track, brightness.final)))
     return [Tiles("", tiles)] if tiles else []
 
 
