@@ -19,8 +19,13 @@ OUTCOMES = {
     Exit.BAD_INPUT: "error",
     Exit.DECODER_FAULT: "decoder fault",
 }
-_NOUNS = {"bank0": "bank 0 load", "bank1": "bank 1 load", "mode": "mode pulse", "register": "register value"}
-_PLURALS = {"latch": "latches", "duty": "duties"}
+_NOUNS = {
+    "bank0": "bank 0 load",
+    "bank1": "bank 1 load",
+    "mode": "mode pulse",
+    "register": "register value",
+    "steady": "steady level",
+}
 _LISTED_CHANNELS = 12
 
 
@@ -74,6 +79,9 @@ def remark(result: Result, rule: Rule) -> str:
             "{} sampling would settle it" if rule.worst.margin else "on the limit: {} sampling may settle it"
         )
         parts.append(advice.format(rate_text(rule.settling_rate)))
+        is_width = len(rule.limit.channels) == 1
+        if is_width and rule.worst.end - rule.worst.start == 1 and rule.worst.margin > 0:
+            parts.append("shorter pulses may have been missed")
     return "; ".join(parts)
 
 
@@ -106,13 +114,11 @@ def headline(result: Result) -> str:
 
 def decoded(result: Result) -> str:
     """`16 writes, 1 shutdown`."""
-    found = ((cls, count) for cls, count in result.decoded.items() if count)
-    texts = (
-        f"{count:,} {_PLURALS[cls]}"
-        if cls in _PLURALS and count > 1
-        else counted(count, _NOUNS.get(cls, cls))
-        for cls, count in found
-    )
+    texts = [
+        f"{count:,} latches" if kind == "latch" and count > 1 else counted(count, _NOUNS.get(kind, kind))
+        for kind, count in result.decoded.items()
+        if count
+    ]
     return ", ".join(texts) or "nothing"
 
 

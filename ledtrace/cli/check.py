@@ -34,11 +34,13 @@ class _Output:
         self.cases: list[Case] = []
 
     def checked(self, result: "Result") -> None:
-        from ledtrace.check import as_json, as_text
-
         if self.as_json:
+            from ledtrace.check import as_json
+
             self.files.append(as_json.checked(result))
         else:
+            from ledtrace.check import as_text
+
             terminal.write("\n" * bool(self.statuses) + as_text.text(result, terminal.use_colour()))
         if self.junit:
             from ledtrace.check import as_junit
@@ -54,10 +56,12 @@ class _Output:
         self.statuses[error.exit_status] += 1
 
     def finish(self) -> None:
-        from ledtrace.check import as_json, wording
+        from ledtrace.check import wording
 
         if self.as_json:
             import json
+
+            from ledtrace.check import as_json
 
             terminal.write(json.dumps(as_json.document(self.files), indent=2) + "\n")
         elif self.statuses.total() > 1:
@@ -102,7 +106,7 @@ def command(
         refuse_to_overwrite(junit, *paths)
     # Without -P a batch may mix chips, and each of them takes the waivers that are its own.
     mixed = bool(ignore) and not stack and len(paths) > 1
-    waived = known_rules(ignore or (), list(CHIPS)) if mixed else ignore or ()
+    waived = known_rules(ignore or (), CHIPS) if mixed else ignore or ()
     output = _Output(output_format, junit)
 
     def check(path: Path) -> Exit:

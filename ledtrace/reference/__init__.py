@@ -5,30 +5,31 @@ data, which each chip's module describes.
 """
 
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
 from ledtrace.capture.model import Signal
-from ledtrace.reference.a6282 import A6282
-from ledtrace.reference.dm163 import DM163
-from ledtrace.reference.mic3291 import MIC3291
-from ledtrace.reference.model import Model, PinModel
-from ledtrace.reference.rt8532a import RT8532A
+from ledtrace.reference.model import Model
 from ledtrace.reference.rules import Limit, Rule, Verdict, Worst
-from ledtrace.reference.sc644 import SC644
-from ledtrace.reference.sempulse import SemPulse
 from ledtrace.reference.series import Annotation, Series
 from ledtrace.reference.wires import NO_SAMPLES, Pins
 
 __all__ = ["CHIPS", "Annotation", "Limit", "Model", "Rule", "Series", "Verdict", "Worst", "rule_names", "run"]
 
-CHIPS: dict[str, type[PinModel]] = {chip.id: chip for chip in (MIC3291, SemPulse, DM163, A6282, RT8532A)}
-"""The models that can be the bottom of a stack, by decoder id."""
+CHIPS = ("mic3291", "sempulse", "dm163", "a6282", "rt8532a")
+"""The decoders that read pins and have a model. Each has a module of its name, imported when needed."""
+_STACKED = {("sempulse", "sc644")}
+
+
+def _model_class(name: str) -> Any:
+    members = vars(import_module(f"{__name__}.{name}")).values()
+    return next(member for member in members if getattr(member, "id", None) == name)
 
 
 def rule_names(chip: str) -> list[str]:
     """The timing rules of one of `CHIPS`."""
-    idle = dict.fromkeys(CHIPS[chip].required, Signal(0, NO_SAMPLES))
-    return [rule.name for rule in CHIPS[chip](Pins(idle, 1, None), {}).rules]
+    idle = dict.fromkeys(_model_class(chip).required, Signal(0, NO_SAMPLES))
+    return [rule.name for rule in run([(chip, {})], idle, 1, None)[0].rules]
 
 
 def run(
@@ -41,10 +42,8 @@ def run(
 
     `signals` holds every connected channel of the bottom decoder, by channel id.
     """
-    if not stack or stack[0][0] not in CHIPS:
+    names = tuple(name for name, _ in stack)
+    if not names or names[0] not in CHIPS:
         return []
-    name, options = stack[0]
-    bottom = CHIPS[name](Pins(signals, length, samplerate), options)
-    if isinstance(bottom, SemPulse) and len(stack) > 1 and stack[1][0] == SC644.id:
-        return [bottom, SC644(bottom)]
-    return [bottom]
+    bottom = _model_class(names[0])(Pins(signals, length, samplerate), stack[0][1])
+    return [bottom, _model_class(names[1])(bottom)] if names[:2] in _STACKED else [bottom]

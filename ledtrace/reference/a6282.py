@@ -123,6 +123,7 @@ class A6282(PinModel):
             yield self._note(f"rext {trimmed(self._rext, 3)} ohm is under the {LEAST_REXT} ohm minimum")
         if len(self._le.edges):
             yield self._register.miscounts(self._latches)
+        yield self._register.never_latched(self.pins.last_edge)
         left = len(self._clocks) % self._register.size
         if left and "le" not in self.pins.signals:
             text = f"{counted(left, 'clock')} left over at the end: the latches may be out of step"

@@ -104,6 +104,7 @@ class DM163(PinModel):
     def _warnings(self) -> Iterator[Series]:
         for n, bank in enumerate(self._banks):
             yield bank.miscounts(self._shifts[n], f"Shift into bank {n}: ")
+            yield bank.never_latched(self.pins.last_edge, f"Shift into bank {n}: ")
         correction, image = self._banks
         picture = image.ones() > 0
         dark = picture & (correction.latched >= correction.size) & (correction.ones() == 0)

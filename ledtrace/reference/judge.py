@@ -76,8 +76,8 @@ def settling_rate(verdict: Verdict, slack: Fraction, samplerate: int) -> int | N
     return int(next(rate for rate in rates if rate >= needed))
 
 
-def judge(limit: Limit, pins: Pins, spans: Spans) -> Rule:
-    """Hold each interval against a limit on its length or its frequency."""
+def judge(limit: Limit, pins: Pins, spans: Spans, grades: Grades | None = None) -> Rule:
+    """Hold each interval against a limit on its length or its frequency, unless `grades` are given."""
     missing = [channel for channel in limit.channels if channel not in pins.signals]
     if missing:
         return Rule(limit, unjudged=f"no {missing[0]} channel")
@@ -87,8 +87,12 @@ def judge(limit: Limit, pins: Pins, spans: Spans) -> Rule:
         return Rule(limit)
     window = Window(limit, pins.samplerate)
     lengths = spans.lengths
-    grades = window.grades(lengths)
-    slack, at = min((window.slack(int(lengths[i]))[0], i) for i in (lengths.argmin(), lengths.argmax()))
+    if grades is None:
+        grades, extremes = window.grades(lengths), (lengths.argmin(), lengths.argmax())
+    else:
+        gravest = np.flatnonzero(grades == grades.max())
+        extremes = gravest[lengths[gravest].argmin()], gravest[lengths[gravest].argmax()]
+    slack, at = min((window.slack(int(lengths[i]))[0], i) for i in extremes)
     start, end, verdict = int(spans.starts[at]), int(spans.ends[at]), Verdict(int(grades[at]))
     rate = float(pins.samplerate)
     return Rule(

@@ -201,7 +201,7 @@ class MIC3291(PinModel):
 
     def decoded(self) -> dict[str, int]:
         if not len(self._dc.edges):
-            return {"level": 0, "shutdown": 0}
+            return {"level": 0, "mode": 0, "shutdown": 0}
         return {
             "level": len(self.levels),
             "mode": int(self._mode.sum()),

@@ -30,7 +30,7 @@ class Model(ABC):
 
     @abstractmethod
     def decoded(self) -> dict[str, int]:
-        """How many results that rest on an edge there are, by annotation class. All 0: nothing decoded."""
+        """How many results that rest on an edge there are, by kind. All 0: nothing decoded."""
 
     @abstractmethod
     def warnings(self) -> list[Series]:

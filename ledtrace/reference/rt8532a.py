@@ -66,11 +66,10 @@ class RT8532A(PinModel):
         self.steady_high = self._high[self._steady]
 
     def decoded(self) -> dict[str, int]:
-        steady = len(self.steady_high) if self.pins.last_edge else 0
-        return {"duty": len(self.highs) + steady}
+        return {"period": len(self.highs), "steady": len(self.steady_high) if self.pins.last_edge else 0}
 
     def _warnings(self) -> Iterator[Series]:
-        if not LEAST_MA <= self.full_current <= MOST_MA:
+        if not 100 * LEAST_MA <= nearest(self.full_current, 2) <= 100 * MOST_MA:
             yield self._note(
                 f"Full current {milliamps(self.full_current)} is outside {LEAST_MA}-{MOST_MA} mA"
             )
@@ -85,7 +84,14 @@ class RT8532A(PinModel):
         return f"A {level} between steady levels: is the PWM under 100 Hz?"
 
     def _rules(self) -> Iterator[Rule]:
-        yield replace(judge(FREQUENCY, self.pins, self.periods), faults=self._frequency_faults)
+        lengths = self.periods.lengths
+        grades = Window(FREQUENCY, self.samplerate).grades(lengths)
+        legal = grades != Verdict.VIOLATED
+        # Where pulses are one sample wide, a long period may be two with a missed pulse between them.
+        slow = lengths > self._reach(10 * MS)
+        grades[slow & ((self.highs == 1) | (lengths - self.highs == 1))] = Verdict.MARGINAL
+        rule = judge(FREQUENCY, self.pins, self.periods, grades)
+        yield replace(rule, faults=lambda: self._frequency_faults(grades, slow))
         absent = f"not in {self._mode} mode"
         if self._mode == "pwm":
             yield replace(
@@ -96,18 +102,16 @@ class RT8532A(PinModel):
         if self._mode == "dc":
             yield Rule(least_duty.limit_of(least_duty.LEAST["pwm"][0]), unjudged=absent)
         else:
-            legal = Window(FREQUENCY, self.samplerate).grades(self.periods.lengths) != Verdict.VIOLATED
             duties = least_duty.LeastDuty(
                 self._mode, self.samplerate, self.periods.pick(legal), self.highs[legal]
             )
             yield replace(duties.rule(), faults=lambda: self._duty_faults(duties))
 
-    def _frequency_faults(self) -> list[Series]:
+    def _frequency_faults(self, grades: Grades, slow: Flags) -> list[Series]:
         window, lengths = Window(FREQUENCY, self.samplerate), self.periods.lengths
-        slow = lengths > self._reach(10 * MS)
         begins = self._after_break | differs(slow.astype(np.int64))
         badness = np.where(slow, lengths, -lengths)
-        return self._faults(self.periods, window.grades(lengths), begins, badness, window.breach, lengths)
+        return self._faults(self.periods, grades, begins, badness, window.breach, lengths)
 
     def _on_time_faults(self) -> list[Series]:
         window, at = Window(ON_TIME, self.samplerate), self._pulse_at

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from math import ceil
 from typing import Any, NamedTuple
 
@@ -183,7 +184,10 @@ class SC644(Model):
         yield Series.of_rows("field", chip.fields, rows["field"])
         yield Series.of_rows("register", _register, rows["register"])
         yield Series("reset", *self._bus.resets, "Registers reset")
-        lights = [(start, end, *state.backlights()) for start, end, state in rows["lights"]]
+        lights = [
+            (max(start, before[1]), end, *state.backlights())
+            for before, (start, end, state) in pairwise([(0, 0), *rows["lights"]])
+        ]
         dark = ("off",) * 6
         sinks = ", ".join(f"BL{n} {{}}" for n in chip.SINKS)
         yield Series.of_rows("backlight", sinks, [row for row in lights if row[2:] != dark])

@@ -112,6 +112,15 @@ class Register:
         clocks = self.transfers[wrong]
         return Series("warning", *spans.pick(wrong), word, clocks, (wrong == 0) & (clocks < self.size))
 
+    def never_latched(self, last_edge: int, prefix: str = "") -> Series:
+        """A warning if the transfer that is open at the end is longer than the chain."""
+        begin = int(self.latched[-1]) if len(self.latched) else 0
+        left = len(self.clocks) - begin
+        rows = [(int(self.clocks[begin]), last_edge, left)] if left > self.size else []
+        return Series.of_rows(
+            "warning", prefix + "{} clocks were never latched: was a short latch pulse missed?", rows
+        )
+
     def contradicted_by(self, output: Signal) -> Flags:
         """For each clock, whether the serial output just before it is not the known bit at the far end."""
         differs = np.zeros(len(self.clocks), np.bool_)

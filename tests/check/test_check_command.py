@@ -197,7 +197,7 @@ def test_decoders_without_a_reference(cli, save, tmp_path, monkeypatch):
         "    optional_channels = ({'id': 'pin'},)\n"
         "    annotations = (('warning', 'Warning'),)\n"
         "    def start(self): self.out = self.register(srd.OUTPUT_ANN)\n"
-        "    def decode(self, start, end, data): self.put(start, end, self.out, [0, ['{Too} \\x1b bright']])\n"
+        "    def decode(self, ss, es, data): self.put(ss, es, self.out, [0, ['{Too} \\x1b bright']])\n"
     )
     monkeypatch.setenv("SIGROKDECODE_DIR", str(package.parent))
     run = cli("check", save(DC=STEP), "-P", f"{MIC},nagger")
@@ -278,3 +278,8 @@ def test_every_json_field_is_documented(cli, save, tamper):
     assert file["warnings"]
     manual = (ROOT / "docs" / "check.md").read_text(encoding="utf-8")
     assert [name for name in fields(file | {"decoded": {}}) if f"`{name}`" not in manual] == []
+
+
+def test_a_clock_sampled_too_slowly_is_pointed_out(cli, save):
+    run = cli("check", save(C=[1, 1, 2] * 22), "-P", "a6282:clk=C:sdi=C")
+    assert row(run, "twh0")[-1] == "5 MHz sampling would settle it; shorter pulses may have been missed"

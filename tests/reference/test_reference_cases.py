@@ -31,7 +31,8 @@ def clock(periods):
 
 
 def test_the_reference_stands_alone():
-    code = "import sys, ledtrace.reference; print(*sys.modules)"
+    modules = (f"ledtrace.reference.{name}" for name in (*reference.CHIPS, "sc644"))
+    code = f"import sys, {', '.join(modules)}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     ours = {name for name in loaded.split() if "ledtrace." in name or "ledlib" in name}
     outside = {name for name in ours if not name.startswith(("ledtrace.reference", "ledtrace.capture", "__"))}
@@ -229,3 +230,13 @@ def test_mic3291_a_failed_shutdown_ends_a_preset():
 )
 def test_a_value_never_reads_as_its_limit(chip, script, text):
     assert texts(agreed(Wave(chip, 10**15, script))[0], "violation") == [text]
+
+
+def test_rt8532a_the_datasheets_50_ma_is_in_range():
+    assert not agreed(Wave("rt8532a:riset=4.8", MHZ, "9"))[0].warnings()
+
+
+def test_rt8532a_a_long_period_is_not_certain_where_a_pulse_may_have_been_missed():
+    rule = rules(agreed(Wave("rt8532a", MHZ, "9 pwm 1 pwm 14999 pwm 2 pwm 11998 pwm 9")))["fPWM"]
+    assert (rule.verdict, rule.violations, rule.marginals) == (Verdict.VIOLATED, 1, 1)
+    assert rule.worst.value == Fraction(MHZ, 12_000)
