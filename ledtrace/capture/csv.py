@@ -97,7 +97,8 @@ class _Reader:
             self._capture.add(times, states)
         else:
             changed[0] = True
-            self._capture.add(self._rows + np.flatnonzero(changed), states.compress(changed, axis=1))
+            kept = np.flatnonzero(changed)
+            self._capture.add(self._rows + kept, states.take(kept, axis=1))
         self._rows += len(changed)
 
     def _timed(self) -> bool:

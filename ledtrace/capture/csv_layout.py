@@ -90,7 +90,12 @@ def _channels(path: Path, columns: _Columns, table: Table, notes: list[str]) -> 
     if names[-1:] == ["Trigger"] and (by_units or len(names) == len(table.stated_names) + 1 > 1):
         logic.pop()
     if by_units or not any(names):
-        names = table.stated_names if len(table.stated_names) == len(logic) else [""] * len(logic)
+        names = table.stated_names
+        if len(names) != len(logic):
+            notes.append(
+                "The file gives no name for each column, so the channels are called D0, D1 and so on."
+            )
+            names = [""] * len(logic)
     channels, left_out = {}, []
     for number, (index, name, is_logic) in enumerate(zip(columns, names, logic, strict=False)):
         if is_logic:

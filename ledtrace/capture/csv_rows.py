@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledtrace.capture.csv_layout import Layout
 from ledtrace.capture.csv_table import LEVEL, is_comment
@@ -16,7 +17,7 @@ from ledtrace.capture.table import States
 from ledtrace.capture.text import INVALID, Flags, Scanner, level_table, line_error, quoted
 from ledtrace.capture.units import counted
 
-_LEVELS = level_table(b"0", b"1", b"xX")
+_LEVELS = level_table(b"0", b"1", b"xX").tobytes()
 _QUOTED_COMMA = re.compile(rb'"( *-?[0-9][-0-9T: ]*),([0-9]+(?:[eE][-+]?[0-9]+|Z|[-+][0-9:]+)? *)"')
 _FLOAT = re.compile(rb"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _STAMP = re.compile(
@@ -44,14 +45,35 @@ class Rows(NamedTuple):
 
 
 class _Cells(NamedTuple):
-    """Where each row's cells end. A cell starts just after the end before it."""
+    """Where a block's cells are."""
 
     scanner: Scanner
-    ends: Samples
+    bounds: Samples
+    """By row, the separator after each cell."""
     lines: Samples
+    stride: int = 0
+    """If all rows are laid out alike: their length. `bounds` then has only the first."""
 
-    def starts(self, column: int) -> Samples:
-        return (self.ends[:, column - 1] if column else np.concatenate(([-1], self.ends[:-1, -1]))) + 1
+    def span(self, column: int) -> tuple[Samples, Samples]:
+        """Each cell's start and end."""
+        starts, ends = self._span(column)
+        if self.stride:
+            rows = np.arange(0, len(self.scanner.bytes), self.stride)
+            return starts + rows, ends + rows
+        return starts, ends.copy()
+
+    def characters(self, column: int) -> NDArray[np.uint8] | None:
+        """The cells, if each is one character."""
+        starts, ends = self._span(column)
+        if (ends - starts != 1).any():
+            return None
+        return (
+            self.scanner.bytes[starts[0] :: self.stride] if self.stride else self.scanner.bytes.take(starts)
+        )
+
+    def _span(self, column: int) -> tuple[Samples, Samples]:
+        before = self.bounds[:, column - 1] if column else np.concatenate(([-1], self.bounds[:-1, -1]))
+        return before + 1, self.bounds[:, column]
 
 
 class RowParser:
@@ -60,7 +82,6 @@ class RowParser:
     def __init__(self, path: Path, layout: Layout) -> None:
         self._path = path
         self._layout = layout
-        self._columns = np.array(list(layout.channels))
         # Each separator becomes a comma, and so a decimal comma a point.
         separator = layout.separator.encode()
         self._plain = bytes.maketrans(b"," + separator, b".,") if separator != b"," else None
@@ -97,20 +118,25 @@ class RowParser:
         """The cells, if every line has as many as it should."""
         scanner = Scanner(text)
         line_ends = scanner.bytes == ord("\n")
-        ends = np.flatnonzero(line_ends | (scanner.bytes == ord(",")))
-        rows, width = int(np.count_nonzero(line_ends)), self._layout.width
-        if not rows or len(ends) != rows * width or not line_ends[ends[width - 1 :: width]].all():
+        separators = line_ends | (scanner.bytes == ord(","))
+        rows, width, stride = int(np.count_nonzero(line_ends)), self._layout.width, text.find(b"\n") + 1
+        if not rows or np.count_nonzero(separators) != rows * width:
             return None
-        return _Cells(scanner, ends.reshape(rows, width), np.arange(line, line + rows))
+        lines = np.arange(line, line + rows)
+        alike = rows * stride == len(text) and np.array_equal(separators[stride:], separators[:-stride])
+        if alike and line_ends[stride - 1 :: stride].all():
+            return _Cells(scanner, np.flatnonzero(separators[:stride])[None], lines, stride)
+        bounds = np.flatnonzero(separators).reshape(rows, width)
+        return _Cells(scanner, bounds, lines) if line_ends[bounds[:, -1]].all() else None
 
     def _states(self, cells: _Cells) -> States | None:
         """The levels, if each is one valid character."""
-        states = np.empty((len(self._columns), len(cells.ends)), np.uint8)
+        states = np.empty((len(self._layout.channels), len(cells.lines)), np.uint8)
         for row, column in zip(states, self._layout.channels, strict=True):
-            starts = cells.starts(column)
-            if (cells.ends[:, column] - starts != 1).any():
+            characters = cells.characters(column)
+            if characters is None:
                 return None
-            _LEVELS.take(cells.scanner.bytes.take(starts), out=row)
+            row[:] = np.frombuffer(characters.tobytes().translate(_LEVELS), np.uint8)
         return None if states.max() == INVALID else states
 
     def _tidy(self, block: bytes, text: bytes, first_line: int) -> _Cells | None:
@@ -133,7 +159,7 @@ class RowParser:
 
     def _tidy_row(self, row: bytes, line: int) -> bytes:
         cells, width = row.split(b","), self._layout.width
-        if len(cells) > width or len(cells) <= max(self._columns[-1], self._layout.time_column or 0):
+        if len(cells) > width or len(cells) <= max(*self._layout.channels, self._layout.time_column or 0):
             cause = "the row is cut short: it" if len(cells) < width else "the row"
             raise line_error(
                 self._path, line, f"{cause} has {counted(len(cells), 'cell')}, and should have {width}"
@@ -145,7 +171,7 @@ class RowParser:
         return b",".join(cells + [b""] * (width - len(cells))) + b"\n"
 
     def _times(self, cells: _Cells, column: int) -> Times:
-        scanner, starts, ends = cells.scanner, cells.starts(column), cells.ends[:, column].copy()
+        scanner, (starts, ends) = cells.scanner, cells.span(column)
         whole, fraction, decimals, plain = _decimals(scanner, starts, ends)
         others = np.flatnonzero(~plain)
         for index, start, end in zip(

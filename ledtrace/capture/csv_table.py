@@ -17,13 +17,14 @@ from ledtrace.errors import CaptureError
 LEVEL = re.compile(r"[01](?:[.,]0*)?(?:e[-+]?0+)?|x", re.IGNORECASE)
 _VALUE = re.compile(
     r"x|[-+\N{MINUS SIGN}]?[.,]?[0-9][0-9.,]*(?:e[-+]?[0-9]+)?"
-    r"|(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]?)?[0-9]{1,2}:[0-9]{2}:[0-9]{2}\S*",
+    r"|(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]?)?[0-9]{1,2}:[0-9]{2}:[0-9]{2}[-+0-9.,:Z]*",
     re.IGNORECASE,
 )
 _SEPARATORS = "\t;,| "
 _PREVIEW = 200
 _TIME_NAME = re.compile(r"time(?: ?stamp)?|samples?(?: (?:number|index))?")
 _TIME_UNIT = re.compile(r".*[\[(] ?(\S+?) ?[\])]|(?:time|t)[ _/]+(?:in )?(\S+)|(\w*seconds)")
+_TIME_HEADING = re.compile(rb'[ \t"]*time ?[\[(]s[\])]', re.IGNORECASE)
 _PREFIXES = {"": "", "milli": "m", "micro": "u", "nano": "n", "pico": "p", "femto": "f"}
 _UNITS = {
     **SECONDS,
@@ -58,20 +59,20 @@ def find_table(path: Path, top: bytes, notes: list[str]) -> Table:
     if len(cells[start]) > limits.COLUMNS + 1:
         raise line_error(path, start + 1, f"more than the limit of {limits.COLUMNS:,} channels")
     stated = _stated_names(cells[:start])
-    filled = [
-        number for number, line in enumerate(lines) if cells[number] and not _is_remark(line, cells[number])
-    ]
-    above = [number for number in filled if number < start]
-    while above and cells[above[-1]] != stated and _is_damaged_row(cells[above[-1]]):
-        start = above.pop()  # parsing it says what is wrong
-    if cells[start] == stated or (len(cells[start]) > 2 and cells[start] == _count(len(cells[start]))):
-        above.append(start)  # the channels' names are numbers
-        start += 1
-    rows = [cells[number] for number in filled if number >= start and not is_comment(lines[number])]
-    if not rows:
+    filled = [n for n, line in enumerate(lines) if cells[n] and not _is_remark(line, cells[n])]
+    start = _true_start(cells, filled, start, stated)
+    body = [number for number in filled if number >= start and not is_comment(lines[number])]
+    if not body:
         raise _no_rows(path, raw)
-    headings = _headings([cells[number] for number in above], len(rows[0]))
+    headings = _headings([cells[number] for number in filled if number < start], len(cells[body[0]]))
+    width = max(lines[number].count(separator) for number in body) + 1
+    if len(headings) > width:
+        cause = f"the rows have {width} cells under {len(headings)} headings"
+        raise line_error(
+            path, start + 1, f"{cause}: they are cut short, or a name with {separator!r} needs quotes"
+        )
     comments = "\n".join(line for number, line in enumerate(lines[:start]) if cells[number] != headings)
+    rows = [cells[number] for number in body]
     return Table(separator, unicodedata.normalize("NFKC", comments), stated, headings, start + 1, rows)
 
 
@@ -102,14 +103,22 @@ def _cells(line: str, separator: str) -> list[str]:
     return cells
 
 
-def _count(length: int) -> list[str]:
-    return [str(number) for number in range(length)]
+def _true_start(cells: Sequence[list[str]], filled: Sequence[int], start: int, stated: list[str]) -> int:
+    """The first line of values may come after damaged rows, or be headings that are numbers."""
+    for number in reversed([number for number in filled if number < start]):
+        if cells[number] == stated or not _is_damaged_row(cells[number]):
+            break
+        start = number  # parsing it says what is wrong
+    counting = [str(number) for number in range(max(len(cells[start]), 3))]
+    return start + 1 if cells[start] in (stated, counting) else start
 
 
 def _first_row(path: Path, raw: Sequence[bytes]) -> tuple[int, str]:
     """The index of the first line of values, and what separates them."""
+    # A title may look like values, but rows are below the usual heading.
+    heading = next((number for number, line in enumerate(raw[:20]) if _TIME_HEADING.match(line)), 0)
     for number, line in enumerate(line[:20_000].decode("utf-8", "replace") for line in raw):
-        if not re.match(r"""[\s",;|]*[-+\N{MINUS SIGN}]?[.,]?[0-9xX]""", line):
+        if number < heading or not re.match(r"""[\s",;|]*[-+\N{MINUS SIGN}]?[.,]?[0-9xX]""", line):
             continue
         for separator in filter(line.__contains__, _SEPARATORS):
             if _is_row([cell for cell in _cells(line, separator) if cell][: limits.COLUMNS], separator):

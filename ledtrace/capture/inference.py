@@ -17,6 +17,10 @@ from ledtrace.capture.model import Samples
 Seconds = NDArray[np.float64]
 
 _MHZ = 10**6
+_USUAL = {
+    megahertz * _MHZ
+    for megahertz in (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 25, 32, 40, 48, 50, 64, 80, 100, 125, 200, 400)
+}
 _FINEST_DIGITS = 12
 _SPREAD = 1.25
 """Of the errors of rounded times, in last digits: 1, and some room for floating point."""
@@ -94,18 +98,25 @@ def _with_start(fit: Fit, edges: Seconds, printing: Printing) -> Fit:
 def _coarsest(times: Seconds, printing: Printing) -> Fit:
     ticks, per_second = _ticks(times, printing)
     step = int(np.gcd.reduce(ticks))
-    count = min(len(ticks) - 1, 64)
+    count, kinds = min(len(ticks) - 1, 64), len(set(np.diff(ticks).tolist()))
     # Each grid is scored by how unlikely it is to fit by chance, as a logarithm.
     best = Fit(per_second // math.gcd(step, per_second), 0.5 / per_second, step == 1)
     best_score = count * math.log(max(step, 1))
     for rate in _fitting_rates(ticks, per_second):
-        usual = rate % _MHZ == 0 and 4800 * _MHZ % rate == 0
-        score = count * math.log(per_second / rate / 2) - math.log(100 if usual else 10_000)
-        if score > best_score:
+        # A steady signal repeats a few intervals, and so fits some odd rate however long it lasts.
+        evidence = count if rate in _USUAL else min(count, kinds)
+        score = evidence * math.log(per_second / rate / 2) - math.log(100 if rate in _USUAL else 10_000)
+        if score > best_score and (per_second % rate or _jitters(ticks, per_second // rate)):
             samples = np.rint(ticks * (rate / per_second)).astype(np.int64)
             coarsest = rate // math.gcd(rate, int(np.gcd.reduce(samples)))
             best, best_score = Fit(coarsest, _SPREAD / per_second), score
     return best
+
+
+def _jitters(ticks: Samples, period: int) -> bool:
+    """A whole period prints exactly, unless floating point tips many times over. A few are real."""
+    off = int(np.count_nonzero(ticks % period))
+    return min(off, len(ticks) - off) >= max(4, len(ticks) // 20)
 
 
 def _ticks(times: Seconds, printing: Printing) -> tuple[Samples, int]:

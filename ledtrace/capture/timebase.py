@@ -63,7 +63,7 @@ class Grid:
 def set_timebase(capture: Capture, timeline: Timeline, wanted_rate: int | None) -> Grid:
     """Give the capture its rate and length, and a note where the user should know how."""
     rate = wanted_rate or timeline.stated_rate
-    known_to_fit = rate is None
+    inferred = rate is None
     if timeline.tick is None:
         scale = Fraction(1)
     else:
@@ -75,7 +75,8 @@ def set_timebase(capture: Capture, timeline: Timeline, wanted_rate: int | None) 
         )
     grid = Grid(scale)
     fitted = _anchored(timeline, scale) if timeline.printing else grid
-    if known_to_fit or _holds(fitted, timeline):
+    exact = not timeline.printing and scale.denominator == 1
+    if inferred or exact or _holds(fitted, timeline):
         grid = fitted
     elif rate:
         capture.note(

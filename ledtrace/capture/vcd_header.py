@@ -18,7 +18,7 @@ from ledtrace.capture.units import parse_duration, parse_rate
 from ledtrace.errors import CaptureError
 
 _END = re.compile(rb"\$enddefinitions\s+\$end")
-_DECLARATION = re.compile(r"\$(\w+)(?=\s)(.*?)\$end(?!\S)", re.DOTALL)
+_DECLARATION = re.compile(r"\$(\w+)(?=\s)(.*?)\$end\b", re.DOTALL)
 _VARIABLE = re.compile(r"\s*(\S+)\s+([0-9]{1,9})\s+(\S+)\s+(\S.*)", re.DOTALL)
 _INDEX = re.compile(r"\[ ?-?[0-9]{1,9} ?(?:: ?-?[0-9]{1,9} ?)?\]$")
 _NOT_LOGIC = {"real", "realtime", "real_parameter", "shortreal", "string"}

@@ -51,6 +51,8 @@ def test_an_export_may_start_and_end_between_samples(tmp_path, megahertz, phase,
         ([0, 10, 21, 31, 42, 52, 63, 70], 9, MHZ),
         # 96 MHz fits these by chance.
         ([0, 0.01, 0.02, 0.03], 9, 100 * MHZ),
+        # One edge a nanosecond off the grid of the others is a fact, not rounding.
+        ([0, 0.01, 0.02, 0.029, 0.04, 0.05, 0.06, 0.07, 0.08], 9, 1000 * MHZ),
         ([0, 5, 9], 9, 200_000),
         ([0, 4], 9, 250_000),
     ],
@@ -59,6 +61,13 @@ def test_few_or_regular_edges_stay_where_they_are(tmp_path, microseconds, digits
     found = read(opened(tmp_path, np.array(microseconds) / 1e6, digits))
     assert found.rate == rate
     assert np.allclose(np.array(found.signals[0][1]) / rate * 1e6, microseconds[1:-1], 0, 1e-6)
+
+
+def test_times_cut_off_by_floating_point_keep_their_rate(tmp_path):
+    edges = irregular(1, 200, channels=1).signals[0][1]
+    nanoseconds = [0, *(40 * edge - (edge % 3 == 0) for edge in edges), 40 * edges[-1] + 80]
+    found = read(opened(tmp_path, np.array(nanoseconds) / 1e9))
+    assert (found.rate, found.signals[0][1]) == (25 * MHZ, edges)
 
 
 def test_one_late_edge_between_the_others_counts(tmp_path):

@@ -80,6 +80,7 @@ BAD = {
     "line 5: 'nan' is not a time": CSV + "nan,1,1\n",
     "line 2: '#VALUE!' is not a time": CSV.replace("0.0", "#VALUE!"),
     "line 2: 'high' under A": CSV.replace("0.0,0", "0.0,high"),
+    "line 2: the rows have 3 cells under 4 headings": CSV.replace("A", "A,left"),
     "no column holds levels": "Time [s],Channel 0\n0.0,0.012\n0.1,3.281\n",
     "a time column for each channel": "Time[s], A, Time[s], B\n0.1, 0, 0.2, 1\n0.3, 1, 0.4, 0\n",
     "limit of 1,024 channels": "0.5" + ",1" * 2000 + "\n",

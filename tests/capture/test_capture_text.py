@@ -61,6 +61,7 @@ def test_a_csv_after_a_spreadsheet(tmp_path, edit):
     [
         ("Time [us],A\n-5,0\n-2,1\n5,0\n", "inferred"),
         ("Time [us],A\n0,0\n3,1\n10,0\n10,0\n", "inferred"),
+        ("2026,1\nTime [s],A\n0,0\n3e-6,1\n1e-5,0\n", "inferred"),
         ("Time,A\nms,-\n0,0\n0.003,1\n0.01,0\n", "inferred"),
         ("A,time_ns\n0,0\n1,3000\n0,10000\n", "inferred"),
         ("Zeit [s];A\n0;0\n3E-06;1\n1,0E-05;0\n", "inferred"),
