@@ -42,6 +42,18 @@ def captures_in(paths: Sequence[Path]) -> list[Path]:
     return found
 
 
+def refuse_to_overwrite(output: Path, *captures: Path) -> None:
+    """An output must not replace a capture, a file of one, or the expectations beside one."""
+    if not output.exists():
+        return
+    from ledtrace.regress.store import expectations_path
+
+    for capture in captures:
+        inputs = [capture, expectations_path(capture), *capture.glob("digital_*.bin")]
+        if any(path.exists() and output.samefile(path) for path in inputs):
+            raise UsageError(f"{output}: this is an input; name another file for the output")
+
+
 def for_each(paths: Sequence[Path], action: Callable[[Path], Exit]) -> Exit:
     """Run `action` on every path, and give the highest status."""
     status = Exit.OK

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.engine import Engine
 from ledtrace.errors import Exit, LedtraceError
-from ledtrace.files import refuse_to_overwrite
 
 if TYPE_CHECKING:
     from ledtrace.check import Result
@@ -75,35 +75,29 @@ class _Output:
             write_junit(self.junit, "ledtrace check", self.cases)
 
 
+@shared.with_reading_flags
 def command(
     files: shared.Files,
     stacks: shared.Stacks = None,
     fast: Annotated[
         bool, typer.Option("--fast", help="Run the reference alone, without the decoders.")
     ] = False,
-    strict: Annotated[bool, typer.Option("--strict", help="Also fail on a marginal rule.")] = False,
-    ignore: Annotated[
-        list[str] | None,
-        typer.Option("--ignore", metavar="RULE", help="Waive a rule, such as tSU. Repeatable; takes commas."),
-    ] = None,
+    strict: shared.Strict = False,
+    ignore: shared.Ignore = None,
     output_format: Annotated[Format, typer.Option("--format", help="How to write the result.")] = Format.TEXT,
     junit: shared.Junit = None,
     engine: shared.EngineChoice = Engine.EMBEDDED,
-    samplerate: shared.Samplerate = None,
-    start: shared.From = None,
-    stop: shared.To = None,
-    invert: shared.Invert = None,
-    glitch: shared.Glitch = None,
+    *,
+    options: ReadOptions,
 ) -> Exit:
     """Give each timing rule's margin, and confirm the decoders against a second implementation."""
     from ledtrace.check.running import check_job, chip_of, known_rules
     from ledtrace.reference import CHIPS, rule_names
 
     stack = shared.one_stack(stacks)
-    options = shared.read_options(samplerate, start, stop, invert, glitch)
     paths = batch.captures_in(files)
     if junit:
-        refuse_to_overwrite(junit, *paths)
+        batch.refuse_to_overwrite(junit, *paths)
     # Without -P a batch may mix chips, and each of them takes the waivers that are its own.
     mixed = bool(ignore) and not stack and len(paths) > 1
     waived = known_rules(ignore or (), CHIPS) if mixed else ignore or ()

@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.errors import Exit, UsageError
-from ledtrace.files import refuse_to_overwrite
 
 if TYPE_CHECKING:
     from ledtrace.capture import Capture
 
 
+@shared.with_reading_flags
 def command(
     file: shared.File,
     target: Annotated[Path | None, typer.Argument(metavar="[OUT.sr]", help="The same as -o.")] = None,
@@ -24,11 +25,8 @@ def command(
         list[str] | None,
         typer.Option("-C", "--channel", metavar="CHANNEL", help="Write only this channel. Repeatable."),
     ] = None,
-    samplerate: shared.Samplerate = None,
-    start: shared.From = None,
-    stop: shared.To = None,
-    invert: shared.Invert = None,
-    glitch: shared.Glitch = None,
+    *,
+    options: ReadOptions,
 ) -> Exit:
     """Write a capture as a .sr file for PulseView and sigrok-cli."""
     from ledtrace.capture import open_capture, write_sr
@@ -36,11 +34,10 @@ def command(
     written = output or target
     if written is None or (output and target):
         raise UsageError("name one file to write: ledtrace convert FILE -o OUT.sr")
-    refuse_to_overwrite(written, file, *file.glob("digital_*.bin"))
+    batch.refuse_to_overwrite(written, file)
     if target and target.suffix.lower() != ".sr":
         # `convert *.csv` with two files would replace the second.
         raise UsageError(f"{target}: the file to write should end in .sr. To use this name, give it with -o.")
-    options = shared.read_options(samplerate, start, stop, invert, glitch)
     terminal.label_progress(file.name)
     capture = open_capture(file, options, on_progress=terminal.show_progress)
     write_sr(

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.engine import Engine
@@ -19,34 +20,23 @@ class Format(str, Enum):
     CSV = "csv"
 
 
+@shared.with_reading_flags
 def command(
     files: shared.Files,
     stacks: shared.Stacks = None,
-    shown: Annotated[
-        list[str] | None,
-        typer.Option(
-            "-A",
-            "--protocol-decoder-annotations",
-            metavar="FILTER",
-            help="Show only these classes or rows, as for sigrok-cli: a6282=latch:timing.",
-        ),
-    ] = None,
+    shown: shared.Shown = None,
     output_format: Annotated[
         Format, typer.Option("--format", help="How to write annotations.")
     ] = Format.TEXT,
     engine: shared.EngineChoice = Engine.EMBEDDED,
-    samplerate: shared.Samplerate = None,
-    start: shared.From = None,
-    stop: shared.To = None,
-    invert: shared.Invert = None,
-    glitch: shared.Glitch = None,
+    *,
+    options: ReadOptions,
 ) -> Exit:
     """Show what the chip received, and where the timing broke its datasheet."""
     from ledtrace import listing
     from ledtrace.engine.output import Listener, RawAnnotation
 
     stack = shared.one_stack(stacks)
-    options = shared.read_options(samplerate, start, stop, invert, glitch)
     paths = batch.captures_in(files)
     heading = listing.CSV_HEADER if output_format is Format.CSV else ""
 

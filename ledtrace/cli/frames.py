@@ -5,16 +5,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.errors import Exit, UsageError
-from ledtrace.files import refuse_to_overwrite, replacing
+from ledtrace.files import replacing
 from ledtrace.text import printable
 
 if TYPE_CHECKING:
     from ledtrace.job import Job
 
 
+@shared.with_reading_flags
 def command(
     file: shared.File,
     output: Annotated[
@@ -32,17 +34,13 @@ def command(
         int | None,
         typer.Option("--scale", metavar="N", min=1, help="Pixels to a side of an LED. Default: up to 32."),
     ] = None,
-    samplerate: shared.Samplerate = None,
-    start: shared.From = None,
-    stop: shared.To = None,
-    invert: shared.Invert = None,
-    glitch: shared.Glitch = None,
+    *,
+    options: ReadOptions,
 ) -> Exit:
     """Save what a DM163 or A6282 panel showed, as a GIF or PNG."""
     if output.suffix.lower() not in (".gif", ".png"):
         raise UsageError(f"{output}: name a .gif or a .png file")
-    refuse_to_overwrite(output, file)
-    options = shared.read_options(samplerate, start, stop, invert, glitch)
+    batch.refuse_to_overwrite(output, file)
     with batch.opened(file, shared.one_stack(stacks), options) as job:
         summary, warnings = _save(job, output, scale)
     for warning in warnings:

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.errors import Exit
@@ -16,21 +17,18 @@ class Format(str, Enum):
     JSON = "json"
 
 
+@shared.with_reading_flags
 def command(
     files: shared.Files,
     output_format: Annotated[
         Format, typer.Option("--format", help="json is one object on one line for each capture.")
     ] = Format.TEXT,
-    samplerate: shared.Samplerate = None,
-    start: shared.From = None,
-    stop: shared.To = None,
-    invert: shared.Invert = None,
-    glitch: shared.Glitch = None,
+    *,
+    options: ReadOptions,
 ) -> Exit:
     """Show a capture's format, sample rate, length and channels."""
     from ledtrace.capture import open_capture, summary
 
-    options = shared.read_options(samplerate, start, stop, invert, glitch)
     gap = ""
 
     def describe(path: Path) -> Exit:

@@ -1,13 +1,16 @@
 """The arguments and flags that several commands share."""
 
+import functools
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ledtrace.capture import ReadOptions
 from ledtrace.engine import Engine
-from ledtrace.errors import UsageError
+from ledtrace.errors import Exit, UsageError
 
 # Typer's own test for readability would end a batch at its first unreadable file.
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A capture in any format.", readable=False)]
@@ -25,26 +28,54 @@ Stacks = Annotated[
 ]
 EngineChoice = Annotated[Engine, typer.Option("--engine", help="The host that runs the decoders.")]
 Junit = Annotated[Path | None, typer.Option("--junit", metavar="FILE", help="Also write JUnit XML.")]
-
-Samplerate = Annotated[
-    str | None, typer.Option("--samplerate", metavar="RATE", help="The capture's rate, such as 24MHz.")
+Shown = Annotated[
+    list[str] | None,
+    typer.Option(
+        "-A",
+        "--protocol-decoder-annotations",
+        metavar="FILTER",
+        help="Only these classes or rows, as for sigrok-cli: a6282=latch:timing.",
+    ),
 ]
-From = Annotated[str | None, typer.Option("--from", metavar="TIME", help="Start here, such as 12ms.")]
-To = Annotated[str | None, typer.Option("--to", metavar="TIME", help="Stop here.")]
-Invert = Annotated[
-    list[str] | None, typer.Option("--invert", metavar="CHANNEL", help="Invert a channel. Repeatable.")
-]
-Glitch = Annotated[
-    str | None, typer.Option("--glitch", metavar="TIME", help="Drop pulses shorter than this, such as 50ns.")
+Strict = Annotated[bool, typer.Option("--strict", help="Also fail on a marginal rule.")]
+Ignore = Annotated[
+    list[str] | None,
+    typer.Option("--ignore", metavar="RULE", help="Waive a rule, such as tSU. Repeatable; takes commas."),
 ]
 
+# By the field of ReadOptions that each fills.
+_READING_FLAGS = {
+    "samplerate": Annotated[
+        str | None, typer.Option("--samplerate", metavar="RATE", help="The capture's rate, such as 24MHz.")
+    ],
+    "start": Annotated[str | None, typer.Option("--from", metavar="TIME", help="Start here, such as 12ms.")],
+    "stop": Annotated[str | None, typer.Option("--to", metavar="TIME", help="Stop here.")],
+    "invert": Annotated[
+        list[str] | None, typer.Option("--invert", metavar="CHANNEL", help="Invert a channel. Repeatable.")
+    ],
+    "glitch": Annotated[
+        str | None,
+        typer.Option("--glitch", metavar="TIME", help="Drop pulses shorter than this, such as 50ns."),
+    ],
+}
 
-def read_options(
-    samplerate: str | None, start: str | None, stop: str | None, invert: list[str] | None, glitch: str | None
-) -> ReadOptions:
-    return ReadOptions(
-        samplerate=samplerate, start=start, stop=stop, invert=tuple(invert or ()), glitch=glitch
-    )
+
+def with_reading_flags(command: Callable[..., Exit]) -> Callable[..., Exit]:
+    """Offer a command's keyword `options: ReadOptions` as the flags that fill it."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> Exit:
+        given = {name: arguments.pop(name) for name in _READING_FLAGS}
+        given["invert"] = tuple(given["invert"] or ())
+        return command(**arguments, options=ReadOptions(**given))
+
+    own = [entry for name, entry in signature(command).parameters.items() if name != "options"]
+    flags = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=flag)
+        for name, flag in _READING_FLAGS.items()
+    ]
+    run.__signature__ = Signature(own + flags)  # type: ignore[attr-defined]
+    return run
 
 
 def one_stack(stacks: list[str] | None) -> str | None:

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ledtrace.capture import ReadOptions
 from ledtrace.capture.units import counted
+from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
-from ledtrace.cli import terminal
 from ledtrace.engine import Engine
 from ledtrace.errors import Exit, UsageError
-from ledtrace.files import refuse_to_overwrite
 from ledtrace.text import printable
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _COLOURS = {"-": "\x1b[31m", "+": "\x1b[32m"}
 
 
+@shared.with_reading_flags
 def command(
     paths: Annotated[
         list[Path],
@@ -30,15 +31,7 @@ def command(
     ],
     update: Annotated[bool, typer.Option("--update", help="Record the expectations.")] = False,
     stacks: shared.Stacks = None,
-    shown: Annotated[
-        list[str] | None,
-        typer.Option(
-            "-A",
-            "--protocol-decoder-annotations",
-            metavar="FILTER",
-            help="With --update, record only these classes or rows: a6282=latch:timing.",
-        ),
-    ] = None,
+    shown: shared.Shown = None,
     values: Annotated[
         bool, typer.Option("--values", help="Compare the sequence of values, and not sample positions.")
     ] = False,
@@ -47,11 +40,8 @@ def command(
     ] = 1,
     junit: shared.Junit = None,
     engine: shared.EngineChoice = Engine.EMBEDDED,
-    samplerate: shared.Samplerate = None,
-    start: shared.From = None,
-    stop: shared.To = None,
-    invert: shared.Invert = None,
-    glitch: shared.Glitch = None,
+    *,
+    options: ReadOptions,
 ) -> Exit:
     """Compare captures with the annotations stored beside them."""
     from ledtrace.regress.finding import find_cases
@@ -61,12 +51,11 @@ def command(
         raise UsageError(
             "-A chooses what --update records; a comparison takes the classes that were recorded"
         )
-    options = shared.read_options(samplerate, start, stop, invert, glitch)
     request = Request(update, values, shared.one_stack(stacks), ",".join(shown or ()), options, engine)
     found = {path: find_cases(path) for path in paths}
     cases = list({os.path.abspath(case): case for cases in found.values() for case in cases}.values())
     if junit:
-        _refuse_to_overwrite(junit, cases)
+        batch.refuse_to_overwrite(junit, *cases)
     outcomes = [
         Outcome(path, Exit.BAD_INPUT, "error", f"{path}: no captures in this folder")
         for path in found
@@ -83,12 +72,6 @@ def command(
     if junit:
         _write_junit(junit, outcomes)
     return max(outcome.status for outcome in outcomes)
-
-
-def _refuse_to_overwrite(output: Path, cases: list[Path]) -> None:
-    from ledtrace.regress.store import expectations_path
-
-    refuse_to_overwrite(output, *cases, *map(expectations_path, cases))
 
 
 def _outcomes(cases: list[Path], request: "Request", jobs: int) -> Generator["Outcome", None, None]:

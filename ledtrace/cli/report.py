@@ -5,12 +5,14 @@ from typing import Annotated
 
 import typer
 
+from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.errors import Exit
-from ledtrace.files import refuse_to_overwrite, replacing
+from ledtrace.files import replacing
 
 
+@shared.with_reading_flags
 def command(
     file: shared.File,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.html", help="The file to write.")],
@@ -18,25 +20,17 @@ def command(
     fast: Annotated[
         bool, typer.Option("--fast", help="Run the reference alone: no cross-check, brightness or frames.")
     ] = False,
-    strict: Annotated[bool, typer.Option("--strict", help="Also fail on a marginal rule.")] = False,
-    ignore: Annotated[
-        list[str] | None,
-        typer.Option("--ignore", metavar="RULE", help="Waive a rule, such as tSU. Repeatable; takes commas."),
-    ] = None,
-    samplerate: shared.Samplerate = None,
-    start: shared.From = None,
-    stop: shared.To = None,
-    invert: shared.Invert = None,
-    glitch: shared.Glitch = None,
+    strict: shared.Strict = False,
+    ignore: shared.Ignore = None,
+    *,
+    options: ReadOptions,
 ) -> Exit:
     """Write the timing, brightness, registers and frames as one HTML file."""
     from ledtrace.check import wording
-    from ledtrace.regress.store import SUFFIX
     from ledtrace.report.findings import examine
 
     stack = shared.one_stack(stacks)
-    options = shared.read_options(samplerate, start, stop, invert, glitch)
-    refuse_to_overwrite(output, file, Path(f"{file}{SUFFIX}"), *file.glob("digital_*.bin"))
+    batch.refuse_to_overwrite(output, file)
     with batch.opened(file, stack, options) as job:
         findings = examine(job, fast=fast, ignore=ignore or (), strict=strict)
 

@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
+from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.errors import Exit
 
 
+@shared.with_reading_flags
 def command(
     file: shared.File,
     stacks: shared.Stacks = None,
@@ -22,17 +24,13 @@ def command(
             help="PulseView, if it is not on PATH or in its usual place.",
         ),
     ] = None,
-    samplerate: shared.Samplerate = None,
-    start: shared.From = None,
-    stop: shared.To = None,
-    invert: shared.Invert = None,
-    glitch: shared.Glitch = None,
+    *,
+    options: ReadOptions,
 ) -> Exit:
     """Open a capture in PulseView, with the decoders set up."""
     from ledtrace.pulseview import session
     from ledtrace.pulseview.program import find_pulseview
 
-    options = shared.read_options(samplerate, start, stop, invert, glitch)
     with session.stopping_as_interrupt(), ExitStack() as scratch:
         # The notes on the capture come when this inner block ends, so before PulseView opens.
         with batch.opened(file, shared.one_stack(stacks), options) as job:
