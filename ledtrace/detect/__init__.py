@@ -27,7 +27,7 @@ def complete(specs: list[StageSpec], capture: Capture) -> tuple[list[StageSpec],
     wired = {pin: line for pin, index in given.items() for line in lines if line.index == index}
     chain = int(load_stages(specs)[0].options["chips"]) if "chips" in settings else None
     request = Request(chips, without(lines, *wired.values()), wired, capture.samplerate, chain)
-    readings = {}
+    readings: dict[str, tuple[list[StageSpec], Reading]] = {}
     for reading in _contenders(request):
         stack = _stack(reading, settings, above, request)
         readings.setdefault(format_stack(stack), (stack, reading))
@@ -78,7 +78,7 @@ def _stack(
     pins = [pin for pin in library.load(reading.chip).channels if pin in reading.pins or pin in given]
     settings = {pin: given[pin] if pin in given else reading.pins[pin].name for pin in pins}
     first = StageSpec(reading.chip, settings | dict(reading.options) | given)
-    if reading.chip == "sempulse" and not request.chip_is_given:
-        if above or single.fits_sc644(reading.pins["spif"], request.samplerate):
-            return [first, StageSpec("sc644"), *above]
+    may_add_sc644 = reading.chip == "sempulse" and not request.chip_is_given
+    if may_add_sc644 and (above or single.is_sc644(reading.pins["spif"], request.samplerate)):
+        return [first, StageSpec("sc644"), *above]
     return [first, *above]

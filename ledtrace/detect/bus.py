@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ledtrace.capture.model import Samples
-from ledtrace.detect.lines import Flags, Line, alike, middle, share
+from ledtrace.detect.lines import Flags, Line, alike, count, middle, share
 
 _GLANCE = 512
 """Edges that are enough to rule a line out."""
@@ -56,7 +56,7 @@ class Bus:
     @property
     def starts_cut(self) -> bool:
         """The capture may have started inside the first transfer."""
-        return bool(len(self.firsts)) and self.firsts[0] <= 4 * self.clock.period
+        return bool(len(self.firsts)) and self.firsts[0] <= 1.25 * self.clock.period
 
 
 class Latch:
@@ -71,7 +71,7 @@ class Latch:
         held = np.maximum(clock.count(self.ends - 1) - clock.count(self.starts), 0)
         overlapping = held[held > 1].sum() / max(len(clock.rises), 1)
         self.clean = overlapping <= 0.1 and share((held == 0) | ((held == 1) & self._ends_a_burst())) >= 0.6
-        self.tidy = share(held <= 1) >= 0.5 and np.count_nonzero(held > 1) <= max(2, len(held) / 10)
+        self.tidy = share(held <= 1) >= 0.5 and count(held > 1) <= max(2, len(held) / 10)
         """It may overlap a clock each time, as a latch from an FPGA does, and a transfer now and then."""
 
     def _ends_a_burst(self) -> Flags:
@@ -114,7 +114,7 @@ class Latch:
     def whole(self) -> int:
         """Transfers of whole 16-bit words, give or take a clock, less half the others. Banks are that too."""
         counts = self.bus.counts
-        whole = int(np.count_nonzero((counts > 1) & ((counts + 1) % 16 <= 2)))
+        whole = count((counts > 1) & ((counts + 1) % 16 <= 2))
         return max(whole - (len(counts) - whole) // 2, 0)
 
     @property

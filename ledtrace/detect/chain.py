@@ -33,7 +33,7 @@ def chain(bus: Bus, bits: int, select: Line | None = None) -> Chain:
     weights = np.select([chips > _MOST_CHIPS, missed == 0, missed <= 1 + sizes // 48], [0, 1, 0.5], 0)
     voters = np.ones(len(counts))
     if bus.starts_cut and len(bus.counts) > 1:
-        voters[first & (chips < chips.max()) | first & (missed > 0)] = 0
+        voters[first & ((chips < middle(chips[~first])) | (missed > 0))] = 0
     votes = np.bincount(np.minimum(chips, _MOST_CHIPS), weights * voters, minlength=2)
     if not votes.any():
         usual = middle(counts / sizes)
@@ -56,7 +56,10 @@ def bank_selects(bus: Bus, lines: Sequence[Line]) -> tuple[list[Line | None], bo
     fits = {line: chain(bus, BANK_1, line).fit for line in slow if low_clocks(bus, line).any()}
     top = max(fits.values(), default=0)
     found = [line for line, fit in fits.items() if fit == top and _loads_bank_0(bus, line)]
-    if found and top > plain and top >= 0.5:
+    is_exact = any(
+        (low_clocks(bus, line) == BANK_0 * chain(bus, BANK_1, line).lengths[0]).any() for line in found
+    )
+    if found and top >= 0.5 and (top > plain or (top == plain and is_exact)):
         # Nine A6282 take as many clocks as bank 0, so only both banks prove a DM163.
         return list(found), any((low_clocks(bus, line) < bus.counts).any() for line in found)
     tied_low = [line for line in lines if line.idle and not line.initial][:1]

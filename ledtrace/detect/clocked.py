@@ -1,6 +1,7 @@
 """Readings of a capture as a chain of A6282 or DM163: each clock, with each line that may latch it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ledtrace.detect.bus import Bus, Clock, Latch, best, latches, ticks
 from ledtrace.detect.frame import DECISIVE_LEANING, NO_FIT, PINS, Frame
@@ -51,7 +52,7 @@ def _of_clock(request: Request, chips: Sequence[str], clock: Clock) -> list[Read
     rivals = latches(clock, lines)
     frames = [frame for chip in chips for frame in _frames(request, chip, clock, lines, rivals)]
     frames = [frame for frame in frames if frame.both_banks] or frames
-    return _by_leaning([reading for frame in frames for reading in frame.readings()])
+    return _by_leaning(_levelled([reading for frame in frames for reading in frame.readings()]))
 
 
 def _frames(request: Request, chip: str, clock: Clock, lines: list[Line], rivals: list[Latch]) -> list[Frame]:
@@ -86,6 +87,13 @@ def _by_name(clock: Clock, lines: list[Line], rivals: list[Latch], top: list[Lat
         ]
         return [Latch(clock, line) for line in labelled] + doubted if labelled else top
     return top + [latch for latch in rivals if latch.line in labelled]
+
+
+def _levelled(found: list[Reading]) -> list[Reading]:
+    """Of two lines that may be the latch, the more usual kind must not hide the other."""
+    latched = [one for one in found if PINS[one.chip].latch in one.pins and one.rank >= Rank.DOUBTFUL]
+    top = {(one.chip, one.merit): one.rank for one in sorted(latched, key=lambda one: one.rank)}
+    return [replace(one, rank=top[one.chip, one.merit]) if one in latched else one for one in found]
 
 
 def _by_leaning(found: list[Reading]) -> list[Reading]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ledtrace.capture.model import Samples
 from ledtrace.detect.bus import Bus, Clock
-from ledtrace.detect.lines import Line, alike, middle, share
+from ledtrace.detect.lines import Line, alike, count, middle, share
 
 _ENOUGH = 4096
 """Edges of a line that are compared with the clock."""
@@ -43,7 +43,7 @@ def timing(bus: Bus, line: Line) -> Timing:
     clock = bus.clock
     edges = line.edges[:_ENOUGH]
     before = np.searchsorted(clock.rises, edges)
-    stray = int(np.count_nonzero(before[2:] == before[:-2])) / max(len(edges), 1)
+    stray = (count(before[2:] == before[:-2])) / max(len(edges), 1)
     inner = edges[bus.shifting(edges)]
     return Timing(line, len(edges), len(inner), stray, _in_phase(clock, inner))
 
@@ -108,6 +108,6 @@ def repeats(data: Line, line: Line, banks: Sequence[Bank]) -> bool:
         sent.append(data.at(known[:-bits]))
         seen.append(line.at(known[bits:] - 1))
     ones, highs = np.concatenate(sent), np.concatenate(seen)
-    changes = np.count_nonzero(ones[1:] != ones[:-1])
+    changes = count(ones[1:] != ones[:-1])
     # A slow line matches a few bits by chance, so only a busy one may have faults.
     return changes > 1 and min(share(highs[ones]), share(~highs[~ones])) >= (0.85 if changes >= 8 else 1)

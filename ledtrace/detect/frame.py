@@ -39,16 +39,25 @@ class Frame:
         self._misnamed = False
         self.both_banks = False
         """SELBK is seen to switch between the two banks, which proves a DM163."""
+        self._is_free = runs_freely(bus.clock.line) and bool((bus.closes[:1] < bus.clock.rises[-1]).any())
+        needed = 4 if self._is_free else 2 if request.is_crowded else 0
+        self._may_be_chance = not self._is_named and (latch.whole if latch else 0) < needed
+        """Any slow line cuts a free-running clock into transfers, and any of many lines may fit once."""
         self._selects = self._find_selects() if chip == "dm163" else [None]
         self.fit = max(self._chain(select).fit for select in self._selects)
 
     def _find_selects(self) -> Sequence[Line | None]:
         if given := self._request.given.get("selbk"):
             return [given]
-        found, self.both_banks = bank_selects(self._bus, self._lines)
+        if self._may_be_chance and self._request.is_crowded:
+            return [None]
+        found, both_banks = bank_selects(self._bus, self._lines)
+        self.both_banks = both_banks and not self._may_be_chance
         labelled = named(self._lines, "bank")
         if not labelled:
-            return found
+            return (
+                found if self.both_banks or found != [None] else [None, *self._request.late(self._lines, 1)]
+            )
         if agreeing := [line for line in labelled if line in found]:
             return agreeing
         if self.both_banks:
@@ -77,6 +86,12 @@ class Frame:
     def readings(self) -> Iterator[Reading]:
         if not (self.fit or self._request.chip_is_given or self._is_named or self._is_strobed):
             return
+        if (
+            self._may_be_chance
+            and self._request.is_crowded
+            and not (self._request.given or self._bus.clock.line.hint.role == "clock")
+        ):
+            return
         given = self._request.given.get(self._pins.data)
         for select in self._selects:
             found = self._chain(select)
@@ -101,7 +116,7 @@ class Frame:
         choices: Choices = {getattr(self._pins, role): [line] for role, line in core.items()}
         choices |= {"selbk": [select], self._pins.echo: _echo_choices(source, by_name), **optional}
         choices |= {pin: [line] for pin, line in self._request.given.items()}
-        merit = (self.both_banks, source.timing.proven, by_name, not runs_freely(core["clock"]), fit)
+        merit = (source.timing.proven, self.both_banks, by_name, not self._is_free, fit)
         reading = Reading(
             self._chip, rank, {}, by_name, {"chips": str(chips)}, remark if fit else NO_FIT, merit
         )
@@ -118,7 +133,7 @@ class Frame:
             return Rank.SURE
         if is_borne_out and leaning > 0 and not latch and fit:
             return Rank.LIKELY
-        if fit >= 0.5 and latch and latch.plausible and timing.follows:
+        if fit >= 0.5 and latch and latch.plausible and timing.follows and not self._may_be_chance:
             if self.both_banks or (self._is_strobed and latch.clean):
                 return Rank.SURE
             answered = any(not line.idle for line in named(source.others, "echo"))

@@ -38,7 +38,8 @@ class Line:
 
     def at(self, samples: Samples) -> Flags:
         """Whether it is high in each of the samples."""
-        return (np.searchsorted(self.edges, samples, "right") + self.initial) % 2 == 1
+        high: Flags = (self.edges.searchsorted(samples, "right") & 1) != self.initial
+        return high
 
     def stays(self, level: int) -> tuple[Samples, Samples]:
         """The starts and ends of its highs or lows, cut ones included."""
@@ -64,8 +65,12 @@ class Line:
         return self.until(int(self.edges[edges])) if len(self.edges) > edges else self
 
 
+def count(flags: Flags) -> int:
+    return int(np.count_nonzero(flags))
+
+
 def share(flags: Flags) -> float:
-    return int(np.count_nonzero(flags)) / max(len(flags), 1)
+    return count(flags) / max(len(flags), 1)
 
 
 def middle(values: NDArray[Any]) -> float:

@@ -19,6 +19,7 @@ _ALIASES = {
     "pwm": "PWM PWMI PWMIN DIM DIMMING",
     "dc": "DC MIC3291",
 }
+BUS_ROLES = ("clock", "data", "latch")
 _ROLES = {alias: role for role, aliases in _ALIASES.items() for alias in aliases.split()}
 _PRECEDENCE = ["row", *_ALIASES]
 

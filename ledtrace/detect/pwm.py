@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ledtrace.capture.model import Samples
-from ledtrace.detect.lines import Line, middle, share
+from ledtrace.detect.lines import Line, count, middle, share
 
 _ENOUGH = 4096
 _MOST_ENABLE_EDGES = 16
@@ -27,7 +27,7 @@ def frequency(line: Line, least_periods: int = 3) -> float:
 def _in_bursts(periods: Samples) -> bool:
     """A bus clock is as regular, but keeps pausing."""
     lone = (periods[1:-1] > 1.4 * periods[:-2]) & (periods[1:-1] > 1.4 * periods[2:])
-    return np.count_nonzero(lone) > max(4, len(periods) / 100)
+    return count(lone) > max(4, len(periods) / 100)
 
 
 def enables(pwm: Line, lines: Sequence[Line]) -> list[Line | None]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from itertools import islice, product
 
 from ledtrace.detect.lines import Line
@@ -40,8 +41,18 @@ class Request:
     def chip_is_given(self) -> bool:
         return len(self.chips) == 1
 
+    def late(self, lines: Sequence[Line], level: int) -> list[Line]:
+        """Of lines cut to the clocks that were read, those that rest at `level` there and move afterwards."""
+        active = {line.index for line in self.lines if not line.idle}
+        return [line for line in lines if line.idle and line.initial == level and line.index in active]
 
-@dataclass(frozen=True)
+    @cached_property
+    def is_crowded(self) -> bool:
+        """Among so many active lines, some fit any pin by chance."""
+        return sum(not line.idle for line in self.lines) > 32
+
+
+@dataclass(frozen=True, eq=False)
 class Reading:
     chip: str
     rank: Rank

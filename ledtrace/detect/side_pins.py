@@ -7,11 +7,12 @@ import numpy as np
 
 from ledtrace.capture.model import Samples
 from ledtrace.detect.bus import Bus
-from ledtrace.detect.lines import Flags, Line, alike, middle, share
+from ledtrace.detect.lines import Flags, Line, alike, count, middle, share
 from ledtrace.detect.pwm import frequency
 
 MOST_ROWS = 8
 _FEW_EDGES = 8
+_ENOUGH = 256
 
 
 class Found(NamedTuple):
@@ -46,8 +47,8 @@ class Moments(NamedTuple):
     def beyond_chance(self, hits: Flags) -> bool:
         """Whether an unrelated line would seldom have so many edges just after latches."""
         end = self.bus.clock.line.end
-        chance = np.minimum(np.diff(self.latches, append=end), self.bus.reach).sum() / end
-        return share(hits) >= 0.75 and min(chance / share(hits), 1) ** np.count_nonzero(hits) <= 0.05
+        chance = float(np.minimum(np.diff(self.latches, append=end), self.bus.reach).sum()) / end
+        return share(hits) >= 0.75 and min(chance / share(hits), 1) ** count(hits) <= 0.05
 
 
 def _within(marks: Samples, samples: Samples, reach: float) -> Flags:
@@ -127,18 +128,28 @@ def grey_clocks(lines: Sequence[Line], samplerate: int | None) -> Found:
 
 def rows(moments: Moments, lines: Sequence[Line], level: int) -> list[Line]:
     """Lines that take turns at `level`, each from a latch on, in the order of their first turns."""
-    group = [line for line in lines if _takes_turns(moments, line, level)][:64]
-    while len(group) >= 3:
-        middles = [sum(line.stays(level)) // 2 for line in group]
-        clashes = [
-            sum(share(other.at(own) == level) + share(line.at(theirs) == level) for other, theirs in others)
-            for line, own in zip(group, middles, strict=True)
-            for others in [[pair for pair in zip(group, middles, strict=True) if pair[0] is not line]]
-        ]
-        if max(clashes) <= 0.7:
-            return sorted(group, key=lambda line: line.edges_to(level)[0])
-        del group[int(np.argmax(clashes))]
+    group = [line for line in lines if _takes_turns(moments, line, level)][: 4 * MOST_ROWS]
+    middles = [np.add(*line.head(_ENOUGH).stays(level)) // 2 for line in group]
+    overlaps = np.array([[share(line.at(times) == level) for times in middles] for line in group])
+    kept = list(range(len(group)))
+    while len(kept) >= 3:
+        among = overlaps[np.ix_(kept, kept)]
+        clashes = among.sum(axis=0) + among.sum(axis=1) - 2 * among.diagonal()
+        if clashes.max() <= 0.7:
+            found = sorted((group[index] for index in kept), key=lambda line: line.edges_to(level)[0])
+            return found if _scan(found, level) else []
+        del kept[int(clashes.argmax())]
     return []
+
+
+def _scan(group: Sequence[Line], level: int) -> bool:
+    """Whether the turns come at an even pace, and go round in one order."""
+    turns = [line.head(_ENOUGH).edges_to(level) for line in group]
+    owners = np.repeat(np.arange(len(group)), [len(own) for own in turns])
+    times = np.concatenate(turns)
+    steps = np.diff(owners[np.argsort(times)]) % len(group)
+    in_order = share(steps[steps > 0] == 1) >= 0.8
+    return in_order and share(alike(np.diff(np.sort(times))[steps > 0], 0.5)) >= 0.7
 
 
 def _takes_turns(moments: Moments, line: Line, level: int) -> bool:

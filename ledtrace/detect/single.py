@@ -7,8 +7,11 @@ from ledtrace.detect import pwm
 from ledtrace.detect.bus import Clock, latches, ticks
 from ledtrace.detect.data import carries_data, runs_freely
 from ledtrace.detect.lines import Line
+from ledtrace.detect.names import BUS_ROLES
 from ledtrace.detect.reading import Choices, Rank, Reading, Request, named, wirings, without
-from ledtrace.detect.trains import DECISIVE, Trains
+from ledtrace.detect.trains import DECISIVE, Trains, suits_sc644
+from ledtrace.reference.sempulse import SemPulse
+from ledtrace.reference.wires import Pins
 
 PINS = {"mic3291": "dc", "sempulse": "spif", "rt8532a": "pwm"}
 """Each chip's pin, which is also the role of a line named for it."""
@@ -22,7 +25,7 @@ def readings(request: Request) -> list[Reading]:
     active = [line for line in request.lines if not line.idle]
     partners = sorted(active, key=lambda line: (not line.hint.role, -len(line.edges)))[:_MOST_PARTNERS]
     clocks = [Clock(line.head(1 << 14)) for line in partners if ticks(line) and not runs_freely(line)]
-    found = []
+    found: list[Reading] = []
     for line in request.lines:
         ranks = _by_signal(line, request.samplerate)
         is_foreign = bool(ranks or line.hint.role) and _is_on_a_bus(line, partners, clocks)
@@ -63,18 +66,20 @@ def _as_trains(trains: Trains) -> dict[str, Rank]:
 
 def _is_on_a_bus(line: Line, partners: Sequence[Line], clocks: Sequence[Clock]) -> bool:
     """The clock of I2C is trains of low pulses too, and a chip select may be as regular as PWM."""
-    for clock in clocks:
-        if clock.line.index == line.index:
-            if any(carries_data(clock, other) for other in without(partners, line)):
-                return True
-        elif carries_data(clock, line) and not pwm.frequency(line):
-            return True
-        elif len(clock.pauses(3)) >= 3 and any(
-            latch.prompt and latch.clean and len(latch.bus.counts) >= max(3, 0.8 * len(latch.starts) - 1)
-            for latch in latches(clock, [line.until(clock.line.end)])
-        ):
-            return True
-    return False
+    others = [clock for clock in clocks if clock.line.index != line.index]
+    own = [clock for clock in clocks if clock.line.index == line.index]
+    return (
+        any(carries_data(clock, other) for clock in own for other in without(partners, line))
+        or (not pwm.frequency(line) and any(carries_data(clock, line) for clock in others))
+        or any(_selects(clock, line) for clock in others)
+    )
+
+
+def _selects(clock: Clock, line: Line) -> bool:
+    return any(
+        latch.prompt and latch.clean and len(latch.bus.counts) >= max(3, 0.8 * len(latch.starts) - 1)
+        for latch in latches(clock, [line.until(clock.line.end)])
+    )
 
 
 def _with_name(
@@ -101,19 +106,14 @@ def _wired(request: Request, chip: str, line: Line, rank: Rank) -> Iterator[Read
         others = without(request.lines, line)
         found = pwm.enables(line, others) if len(line.edges) > 1 else [None]
         labelled = named(others, "enable") if line.hint.role in ("pwm", "") else []
-        choices["en"] = labelled or ([None] if by_name and None in found else found)
+        if by_name and None in found:
+            found = [line for line in found if not line or line.hint.role in BUS_ROLES]
+        choices["en"] = labelled or found
     for pins in wirings(choices):
         yield Reading(chip, rank, pins, by_name)
 
 
-def fits_sc644(line: Line, samplerate: int | None) -> bool:
-    """Whether there are writes, and each is to a register of the SC644 with no must-be-zero bit set."""
-    from ledtrace.reference.sempulse import SemPulse
-    from ledtrace.reference.wires import Pins
-    from ledtrace.reference.sc644_map import REGISTERS
-
+def is_sc644(line: Line, samplerate: int | None) -> bool:
     model = SemPulse(Pins({"spif": Signal(line.initial, line.edges)}, line.end, samplerate), {})
-    writes = getattr(model, "writes", [])
-    return bool(writes) and all(
-        write.address in REGISTERS and write.data <= REGISTERS[write.address].mask for write in writes
-    )
+    # The model has no writes at all if the sample rate is too low to decode.
+    return suits_sc644([(write.address, write.data) for write in getattr(model, "writes", [])])

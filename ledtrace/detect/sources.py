@@ -22,6 +22,8 @@ class Source(NamedTuple):
 
 def sources(bus: Bus, lines: Sequence[Line], banks: Sequence[Bank], given: Line | None) -> list[Source]:
     found = data.data_lines(bus, lines)
+    if len(found) > _MOST:
+        found.sort(key=lambda timing: (timing.line.hint.role not in ("data", "echo"), -timing.inner))
     moving = [line for line in lines if 0 < len(line.edges) <= 2 * len(bus.clock.rises)]
     moving = [timing.line for timing in found] + moving[: 2 * _MOST]
 

@@ -4,14 +4,26 @@ Much that one of the two chips accepts is legal for the other, and a capture may
 of evidence counts once, or a little more if it recurs, and no single fault can outweigh the doubt.
 """
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from ledtrace.capture.model import Samples
-from ledtrace.detect.lines import Flags, Line, alike, middle, share
+from ledtrace.detect.lines import Flags, Line, alike, count, middle, share
+from ledtrace.reference.sc644_map import REGISTERS
 
 DECISIVE = 2.0
 _ENOUGH = 8192
 _LONGEST_TRAIN = 80
+
+
+class _Pairs(NamedTuple):
+    writes: list[tuple[int, int]]
+    timeouts: Flags
+    """For each address, whether no data followed."""
+    pauses: Flags
+    """For each write with another after it, whether that is farther off than its own data."""
 
 
 class Trains:
@@ -46,10 +58,7 @@ class Trains:
     @property
     def in_a_row(self) -> bool:
         """Trains follow one another too soon to be PWM between steady levels."""
-        return (
-            self.pulses >= 2 * self.count
-            and np.count_nonzero(self._highs[self._last & self._goes_on] < 8000) >= 2
-        )
+        return self.pulses >= 2 * self.count and count(self._highs[self._last & self._goes_on] < 8000) >= 2
 
     @property
     def plausible(self) -> bool:
@@ -62,16 +71,18 @@ class Trains:
             share(self._sizes <= _LONGEST_TRAIN) >= 0.5
             and bool(rests.any())
             and (0.3 <= middle(lows) <= 300 or self.pulses <= 4)
-            and np.count_nonzero(self._off) <= max(4, self.pulses / 2)
+            and count(self._off) <= max(4, self.pulses / 2)
         )
 
     @property
     def even(self) -> bool:
         """A loop makes the pulses of a train alike, but for a mode pulse and a fault or two."""
-        lows = self._low_samples[self._pulse & ~(self._first & (self._lows > 60))]
+        lows = self._low_samples[self._pulse & ~self._is_mode_pulse()]
         highs = self._high_samples[self._inside]
-        odd = sum(np.count_nonzero(~alike(lengths, 0.4)) for lengths in (lows, highs))
-        return len(highs) >= 1 and odd <= max(0.1 * (len(lows) + len(highs)), min(2, len(highs) // 2))
+        odd = sum(count(~alike(lengths, 0.4)) for lengths in (lows, highs))
+        return 4 * len(highs) >= max(len(lows), 1) and odd <= max(
+            0.1 * (len(lows) + len(highs)), min(2, len(highs) // 2)
+        )
 
     @property
     def coded(self) -> bool:
@@ -91,7 +102,8 @@ class Trains:
     def _is_mode_pulse(self) -> Flags:
         lows = self._lows
         window = ((lows >= 90) & (lows <= 175)) | ((lows >= 380) & (lows <= 550))
-        return self._pulse & self._first & window & (middle(lows[self._pulse & ~self._first]) <= 45)
+        is_mode: Flags = self._pulse & self._first & window & (middle(lows[self._pulse & ~self._first]) <= 45)
+        return is_mode
 
     def _unlike_sempulse(self) -> float:
         lows, highs = self._lows, self._highs
@@ -100,7 +112,6 @@ class Trains:
         shutdowns = (
             self._off & self._whole & (lows < 9000) & ~np.append(False, self._pulse & (highs < 130))[:-1]
         )
-        timeouts, _ = self._writes()
         return (
             _weigh(self._is_mode_pulse(), 1.5)
             + _weigh(shutdowns, 1.5)
@@ -108,35 +119,48 @@ class Trains:
             + _weigh((start_ups >= 70) & (start_ups < 900), 1)
             + _weigh((gaps > 260) & (gaps < 480), 1)
             + _weigh((gaps <= 260) & (gaps > 3 * self._usual_high), 1)
-            + _weigh(timeouts, 1)
+            + _weigh(self._pair().timeouts, 1)
         )
 
     def _unlike_mic3291(self) -> float:
         lows = self._lows[self._pulse & ~self._is_mode_pulse()]
         lone = (self._sizes == 1) & ~self._is_mode_pulse()[self._first] & (self._lows[self._first] < 60)
-        timeouts, pauses = self._writes()
+        writes, timeouts, pauses = self._pair()
+        registers = (
+            len({address for address, _ in writes}) if suits_sc644(writes) and not timeouts.any() else 0
+        )
         slow = middle(lows)
         return (
             (2 if slow >= 70 and len(lows) >= 6 else 1 if slow > 32 + self._tick else 0)
+            + (2 if registers >= 4 and len(writes) >= 6 else 1 if registers >= 3 else 0)
             + _weigh(lone, 1)
             + _weigh(self._sizes > 18, 1)
             + _weigh(self._sizes > 34, 0.5)
             + (1.5 if len(pauses) >= 2 and pauses.all() and not timeouts.any() else 0)
         )
 
-    def _writes(self) -> tuple[Flags, Flags]:
-        """Trains paired as SemPulse pairs them: which addresses time out, and which writes stand apart."""
-        _, last, _ = self._split(self._pulse & self._goes_on & (self._highs < 480))
+    def _pair(self) -> _Pairs:
+        """The trains as SemPulse would take them."""
+        _, last, sizes = self._split(self._pulse & self._goes_on & (self._highs < 480))
         holds, goes_on = self._highs[last].tolist(), self._goes_on[last].tolist()
-        timeouts, pauses, at = [], [], 0
+        writes, timeouts, pauses, at = [], [], [], 0
         while at < len(holds):
             paired = goes_on[at] and holds[at] <= 5100
             timeouts.append(not paired and holds[at] > 5100)
+            if paired:
+                writes.append((int(sizes[at]) - 1, int(sizes[at + 1]) - 1))
             if paired and goes_on[at + 1]:
                 pauses.append(holds[at + 1] > 1.4 * holds[at])
             at += 2 if paired else 1
-        return np.array(timeouts, bool), np.array(pauses, bool)
+        return _Pairs(writes, np.array(timeouts, bool), np.array(pauses, bool))
+
+
+def suits_sc644(writes: Sequence[tuple[int, int]]) -> bool:
+    """Whether there are writes, and each is to a register of the SC644 with no must-be-zero bit set."""
+    return bool(writes) and all(
+        address in REGISTERS and data <= REGISTERS[address].mask for address, data in writes
+    )
 
 
 def _weigh(events: Flags, weight: float) -> float:
-    return weight * (0, 1, 1.5)[min(np.count_nonzero(events), 2)]
+    return weight * (0, 1, 1.5)[min(count(events), 2)]

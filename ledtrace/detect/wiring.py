@@ -4,15 +4,17 @@ from collections.abc import Sequence
 
 from ledtrace.detect import side_pins
 from ledtrace.detect.lines import Line
+from ledtrace.detect.names import BUS_ROLES
 from ledtrace.detect.reading import Choices, Request, named, without
 from ledtrace.detect.side_pins import MOST_ROWS, Found, Moments
 
-_ROLES = {
+_ROLES: dict[str, dict[str, tuple[str, ...]]] = {
     "a6282": {"oe": ("blank", "enable", "pwm")},
     "dm163": {"rst_b": ("reset",), "en_b": ("blank", "enable"), "gck": ("grey",)},
 }
 _ROW_PINS = [f"row{number}" for number in range(MOST_ROWS)]
 _ORDER_REMARK = "rows numbered in the order that they first turn on"
+_ACTIVE_LOW_REMARK = f"{_ORDER_REMARK}, for led_matrix:polarity=active-low"
 
 
 class SidePins:
@@ -21,27 +23,25 @@ class SidePins:
     def __init__(self, request: Request, chip: str, moments: Moments, lines: Sequence[Line]) -> None:
         self._request, self._roles, self._moments, self._lines = request, _ROLES[chip], moments, lines
         self._rows: list[Line] = []
+        self._row_remark = _ORDER_REMARK
         self._found = {pin: Found([], []) for pin in self._roles}
         if not len(moments.latches):
             return
         self._rows = side_pins.rows(moments, lines, 1)
+        if not self._rows:
+            self._rows, self._row_remark = side_pins.rows(moments, lines, 0), _ACTIVE_LOW_REMARK
         rest = without(lines, *self._rows)
-        rest = without(rest, *side_pins.rows(moments, rest, 0))
         if chip == "a6282":
             self._found["oe"] = side_pins.blanking(moments, rest, True, request.samplerate)
         else:
             self._found["rst_b"] = reset = side_pins.resets(moments, rest)
             self._found["en_b"] = side_pins.blanking(moments, without(rest, *reset.sure), False, None)
             self._found["gck"] = side_pins.grey_clocks(rest, request.samplerate)
-        self._add_late_lines()
-
-    def _add_late_lines(self) -> None:
-        """One that first moves after the clocks that were read may be any pin that rests at its level."""
-        still = {line.index for line in self._lines if line.idle}
-        for line in self._request.lines:
-            if line.index in still and not line.idle:
-                pin = "rst_b" if line.initial else "en_b"
-                self._found[pin if pin in self._found else "oe"].possible.append(line)
+        for pin, found in self._found.items():
+            if pin != "gck":
+                found.possible.extend(request.late(lines, int(pin == "rst_b")))
+        if chip == "a6282":
+            self._found["oe"].possible.extend(request.late(lines, 1))
 
     def names_hold(self) -> bool:
         """False if the signals show that a name is on the wrong line."""
@@ -63,10 +63,13 @@ class SidePins:
         for pin, found in self._found.items():
             by_name = self._by_name(pin) if trusted else []
             sure, possible = without(found.sure, *labelled), without(found.possible, *labelled)
+            if sparing:
+                possible = named(possible, *BUS_ROLES)
             if by_name:
-                choices[pin] = [*by_name, *(sure if all(line.idle for line in by_name) else [])]
+                is_idle = all(line.idle for line in by_name)
+                choices[pin] = [*by_name, *((sure or possible) if is_idle else [])]
             else:
-                choices[pin] = Found(sure, [] if sparing else possible).choices
+                choices[pin] = Found(sure, possible).choices
         rows, remark = self._row_pins(trusted)
         choices |= {pin: [line] for pin, line in rows.items()}
         return choices, remark
@@ -95,4 +98,4 @@ class SidePins:
                 return {_ROW_PINS[line.hint.row - first]: line for line in rows}, ""
         if given or not 0 < len(self._rows) <= MOST_ROWS:
             return {}, ""
-        return dict(zip(_ROW_PINS, self._rows, strict=False)), _ORDER_REMARK
+        return dict(zip(_ROW_PINS, self._rows, strict=False)), self._row_remark

@@ -1,0 +1,125 @@
+"""Whole captures: the project's own, random firmware's, and the corpus."""
+
+import json
+import random
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from detect_drivers import DRIVERS
+from detect_support import detect, disguised, verdict, wiring
+
+from ledtrace.capture import ReadOptions, open_capture, write_sr
+from ledtrace.engine.syntax import parse_stack
+from ledtrace.regress.store import read_setup
+
+STORED = sorted((Path(__file__).parents[2] / "test_captures").glob("*/*.sr"))
+FIRMWARE = [path for path in STORED if path.parent.name == "firmware"]
+STRANGERS = ["idle", "noise", "button", "square", "uart"]
+# Start-up and shutdown alone: two edges, which a push button makes too.
+FEATURELESS = ("figure_2_3", "figure_4_5")
+
+
+def opened(path):
+    return open_capture(path, ReadOptions())
+
+
+def short(path):
+    return f"{path.parent.name}/{path.stem}"
+
+
+@pytest.mark.parametrize("path", FIRMWARE, ids=short)
+def test_firmware_is_found_as_its_notes_say(path):
+    notes = json.loads(path.with_suffix(".json").read_text())
+    (found,) = parse_stack(detect(opened(path)).chosen)  # and no sc644 on the SC654's trace
+    assert found.id == path.stem.partition("_")[0]
+    assert int(found.settings.pop("chips", 1)) == notes["chain_length"]
+    assert found.settings == {name.lower(): name for name in notes["channels"]}
+
+
+@pytest.mark.parametrize("path", FIRMWARE, ids=short)
+def test_disguised_firmware(path):
+    capture, stack = opened(path), read_setup(path).stack
+    # Nothing ties this driver's PWM on OE to its bus.
+    plain = "listed" if path.stem == "a6282_tlc5926_pwm" else "chosen"
+    assert verdict(capture, stack, 0, strangers=["idle"] * 3)[0] == plain
+    for seed in range(4):
+        strangers = random.Random(seed).sample(STRANGERS, 3)
+        for disguise in ({"strangers": strangers}, {"strangers": ["idle"], "misleading": True}):
+            result, said = verdict(capture, stack, seed, **disguise)
+            assert result in ("chosen", "listed"), said
+
+
+@pytest.mark.parametrize("path", [path for path in STORED if path not in FIRMWARE], ids=short)
+def test_generated_captures(path):
+    capture, stack = opened(path), read_setup(path).stack
+    assert wiring(detect(capture).chosen, capture) == wiring(stack, capture)
+    if path.stem not in FEATURELESS:
+        # SOUT repeats nothing in a capture that fills each bank once.
+        result, said = verdict(capture, stack, 1, ignoring=["sout"], strangers=["idle", "idle"])
+        assert result in ("chosen", "listed"), said
+
+
+@pytest.mark.parametrize("chip", DRIVERS)
+@pytest.mark.parametrize("seed", range(8))
+def test_random_firmware(chip, seed):
+    chance = random.Random(seed)
+    capture, stack = DRIVERS[chip](chance)
+    assert wiring(detect(capture).chosen, capture) == wiring(stack, capture)
+    for disguise in ({"strangers": chance.sample(STRANGERS, 2)}, {"misleading": True}):
+        result, said = verdict(capture, stack, seed, **disguise)
+        assert result in ("chosen", "listed"), said
+
+
+def test_hub75_lists_its_six_data_lines(corpus):
+    lines = ["R1", "G1", "B1", "R2", "G2", "B2"]
+    listed = detect(opened(corpus / "hardware/hub75.sr")).listed
+    assert listed == [f"a6282:clk=CLK:sdi={line}:le=LATCH:oe=#OE:chips=2" for line in lines]
+
+
+@pytest.mark.parametrize(
+    ("name", "stack"),
+    [
+        ("max7219", "a6282:clk=CLK:sdi=MOSI:le=CS#:chips=1"),
+        ("max7219_4x_cascaded_chips", "a6282:clk=CLK:sdi=MOSI:le=CS#:chips=4"),
+        ("led_strip_red_brightness_min", "rt8532a:pwm=Red"),
+    ],
+)
+def test_hardware_with_one_reading(corpus, name, stack):
+    capture = opened(corpus / f"hardware/{name}.sr")
+    assert detect(capture).chosen == stack
+    assert verdict(capture, stack, 0)[0] == "chosen"
+
+
+@pytest.mark.parametrize(
+    ("name", "lines"), [("led_strip_mode_fade", ["Blue", "Green", "Red"]), ("pwmtest_snippet", ["4", "5"])]
+)
+def test_several_pwm_lines_are_listed(corpus, name, lines):
+    assert detect(opened(corpus / f"hardware/{name}.sr")).listed == [f"rt8532a:pwm={line}" for line in lines]
+
+
+def test_other_buses_are_never_chosen(corpus):
+    paths = [*corpus.glob("sr-variants/*"), *corpus.glob("formats/*")]
+    # The 74HC595 is a shift register with a latch, and the others cannot be opened.
+    paths = [path for path in paths if path.stem not in ("saleae2_iso8601_74hc595", "analog_only")]
+    assert len(paths) > 25
+    assert {path.name: chosen for path in paths if (chosen := detect(opened(path)).chosen)} == {}
+
+
+def test_the_command_prints_a_stack_that_can_be_pasted(cli, tmp_path):
+    path = shutil.copy(FIRMWARE[0].with_name("a6282_tlc5928_chain3.sr"), tmp_path)
+    found = cli("decode", path)
+    assert found.status == 0
+    assert "Latch DEAD BEEF 0042" in found.out
+    pasted = shlex.split(found.err[found.err.index("-P ") :].splitlines()[0])
+    assert cli("decode", path, *pasted).out == found.out
+
+
+def test_the_command_lists_readings_and_exits_2(cli, tmp_path):
+    capture, _ = disguised(opened(FIRMWARE[0].with_name("a6282_tlc5926_pwm.sr")), 0)
+    write_sr(capture, tmp_path / "board.sr")
+    refused = cli("decode", tmp_path / "board.sr")
+    rows = [shlex.split(row) for row in refused.err.splitlines() if row.startswith("  -P")]
+    assert (refused.status, refused.out, len(rows)) == (2, "", 2)
+    assert all("Latch C0DE 1234" in cli("decode", tmp_path / "board.sr", *row).out for row in rows)

@@ -1,0 +1,217 @@
+"""One decision at a time, on small made-up captures."""
+
+import numpy as np
+import pytest
+from detect_support import detect, renamed, signals_of, stranger
+from generator import a6282, dm163, mic3291, rt8532a, sempulse
+from generator.dm163 import BALANCE, RAINBOW, RAMP
+from generator.shift import bits_of
+from generator.wave import MHZ, MS, US, Wave
+
+from ledtrace.capture import MemoryCapture, ReadOptions, open_capture
+from ledtrace.detect import lines
+from ledtrace.detect.names import hint
+
+PLAIN = {"CLK": "D0", "SDI": "D1", "LE": "D2"}
+A6282 = "a6282:clk=D0:sdi=D1:le=D2"
+PLAIN_DM163 = {"DCK": "D0", "SIN": "D1", "LAT_B": "D2", "SELBK": "D3"}
+DM163 = "dm163:dck=D0:sin=D1:lat_b=D2"
+
+
+def transfers(*counts, names=PLAIN):
+    bus = a6282.Driver()
+    for number, count in enumerate(counts):
+        bus.bits(np.random.default_rng(number).integers(0, 2, count).tolist()).latch(after=5 * US)
+    return renamed(bus.wave.capture(50 * MHZ), names)
+
+
+def both_banks(names=PLAIN_DM163):
+    return renamed(
+        dm163.Driver().send(0, BALANCE).send(1, RAINBOW).send(1, RAMP).wave.capture(50 * MHZ), names
+    )
+
+
+def writes(*pairs):
+    bus = sempulse.Driver(width=2 * US).enable()
+    for pair in pairs:
+        bus.write(*pair)
+    return renamed(bus.wave.capture(4 * MHZ), {"SPIF": "D0"})
+
+
+def beside(capture, **signals):
+    signals = signals_of(capture) | signals
+    return MemoryCapture(list(signals), capture.samplerate, list(signals.values()), capture.length)
+
+
+@pytest.mark.parametrize(
+    ("role", "names"),
+    [
+        ("clock", ["SCK", "sclk", "SH_CP", "LED_CLK", "CLK (D13)", "tb.dut.dck", "clockPin", "CLK1"]),
+        ("data", ["MOSI", "SER", "spi_mosi", "DATA_IN", "DAI"]),
+        ("latch", ["LATCH", "STB", "LAT", "RCK", "CS#", "nCS", "lat_b", "LATCH_ENABLE", "XLAT"]),
+        ("blank", ["/OE", "#OE", "nOE", "OE_N", "~OE", "BLANK", "EN_B", "Output Enable"]),
+        ("bank", ["SB", "SLB", "SELBK"]),
+        ("echo", ["SDO", "DATA_OUT", "MISO"]),
+        ("row", ["ROW3", "row_3", "tb.row[3]"]),
+        ("", ["D0", "Channel 3", "LED", "data[3]", "clk_gen.count", "", "NC"]),
+    ],
+)
+def test_names(role, names):
+    assert {name: hint([name]).role for name in names} == dict.fromkeys(names, role)
+
+
+@pytest.mark.parametrize(
+    ("counts", "chips"),
+    [([32, 32, 16, 4, 32], 2), ([48, 47, 49], 3), ([64, 80, 64], 4), ([33], 2), ([1024, 1024], 64)],
+)
+def test_wrong_counts_do_not_derail_the_chain(counts, chips):
+    assert detect(transfers(*counts)).chosen == f"{A6282}:chips={chips}"
+
+
+def test_a_tied_vote_is_listed():
+    assert detect(transfers(32, 64)).listed == [f"{A6282}:chips=2", f"{A6282}:chips=4"]
+
+
+def test_a_count_that_fits_no_chain_is_only_offered():
+    outcome = detect(transfers(24, 24, 24))
+    assert outcome.listed == [f"{A6282}:chips=1", f"{A6282}:chips=2"]
+    assert "no chain length fits" in outcome.message
+
+
+def test_192_clocks_need_selbk_a_name_or_the_chip():
+    capture = transfers(192, 192)
+    assert detect(capture).listed == [f"{A6282}:chips=12", f"{DM163}:chips=1"]
+    assert detect(capture, "dm163").chosen == f"{DM163}:chips=1"
+    assert detect(both_banks()).chosen == f"{DM163}:selbk=D3:chips=1"
+    as_dm163 = transfers(192, 192, names={"CLK": "SCK", "SDI": "MOSI", "LE": "LAT_B"})
+    assert detect(as_dm163).chosen == "dm163:dck=SCK:sin=MOSI:lat_b=LAT_B:chips=1"
+    as_a6282 = transfers(192, 192, names={"CLK": "CLK", "SDI": "SDI", "LE": "LE"})
+    assert detect(as_a6282).chosen == "a6282:clk=CLK:sdi=SDI:le=LE:chips=12"
+
+
+def test_signals_overrule_swapped_names():
+    outcome = detect(transfers(32, 32, names={"CLK": "SDI", "SDI": "LE", "LE": "CLK"}))
+    assert (outcome.chosen, outcome.message) == ("a6282:clk=SDI:sdi=LE:le=CLK:chips=2", "from the signals")
+
+
+def test_repeated_and_awkward_names_can_be_pasted():
+    capture = transfers(16, 16, names={"CLK": "NC", "SDI": "NC", "LE": "a:b 'c'"})
+    assert detect(capture).chosen == r"a6282:clk=NC:sdi=NC@2:le=a\:b 'c':chips=1"
+    assert "\x1b" not in detect(transfers(32, 64, names={**PLAIN, "LE": "\x1b[2J"})).message
+
+
+def test_the_end_of_the_chain_is_not_taken_for_its_start():
+    bus = a6282.Driver().send(0xC0DE).send(0x1234).send(0x5A5A)
+    capture = renamed(bus.wave.capture(100 * MHZ), {"SDO": "D3", **PLAIN})
+    assert detect(capture).chosen == f"{A6282}:sdo=D3:chips=1"
+
+
+@pytest.mark.parametrize(
+    ("given", "stack"),
+    [
+        ("a6282", f"{A6282}:chips=2"),
+        ("a6282:chips=5:rext=1200", f"{A6282}:chips=5:rext=1200"),
+        ("a6282:clk=D0", f"{A6282}:chips=2"),
+        ("a6282:sdi=D3", "a6282:clk=D0:sdi=D3:le=D2:chips=2"),
+        ("a6282:oe=D3,led_matrix", f"{A6282}:oe=D3:chips=2,led_matrix"),
+        ("led_matrix:mirror=x", f"{A6282}:chips=2,led_matrix:mirror=x"),
+    ],
+)
+def test_what_is_given_is_kept(given, stack):
+    assert detect(transfers(32, 32, names={**PLAIN, "OE": "D3"}), given).chosen == stack
+
+
+@pytest.mark.parametrize(
+    ("given", "complaint"),
+    [("a6282:clk=D9", "no channel 'D9'"), ("a6282:chips=0", "from 1 to 1024"), ("a6282:foo=1", "'foo'")],
+)
+def test_a_mistake_in_the_stack_is_reported(given, complaint):
+    assert complaint in detect(transfers(16), given).message
+
+
+@pytest.mark.parametrize("level", [0, 1])
+def test_rows_are_ordered_by_time(level):
+    bus = a6282.Driver(**dict.fromkeys("ABCD", 1 - level))
+    for row in "CADB" * 3:
+        bus.send(0xC0DE).wave.pulse(row, level, 100 * US).wait(US)
+    outcome = detect(renamed(bus.wave.capture(50 * MHZ), {**PLAIN, **{row: row for row in "ABCD"}}))
+    assert outcome.chosen == f"{A6282}:row0=C:row1=A:row2=D:row3=B:chips=1"
+    assert "in the order that they first turn on" in outcome.message
+    assert ("active-low" in outcome.message) == (level == 0)
+
+
+def test_sc644_is_stacked_only_on_its_own_registers():
+    assert detect(writes((0, 63), (1, 20))).chosen == "sempulse:spif=D0,sc644"
+    assert detect(writes((0, 63), (3, 20))).chosen == "sempulse:spif=D0"
+    assert detect(writes((0, 63), (1, 40))).chosen == "sempulse:spif=D0"
+    assert detect(writes((0, 63), (1, 20)), "sempulse").chosen == "sempulse:spif=D0"
+    for given in ("sc644", "sempulse,sc644"):
+        assert detect(writes((3, 3)), given).chosen == "sempulse:spif=D0,sc644"
+
+
+def test_pulses_that_suit_both_single_wire_chips_are_listed():
+    assert detect(writes((4, 3))).listed == ["mic3291:dc=D0", "sempulse:spif=D0"]
+
+
+def test_a_name_that_the_signal_contradicts_is_not_chosen():
+    capture = mic3291.Driver().preset(6).mode(mic3291.UP).step(3).wave.capture(MHZ)
+    assert detect(renamed(capture, {"DC": "D0"})).chosen == "mic3291:dc=D0"
+    assert detect(renamed(capture, {"DC": "SPIF"})).listed == ["mic3291:dc=SPIF", "sempulse:spif=SPIF"]
+
+
+@pytest.mark.parametrize("stack", ["mic3291:dc=B", "sempulse:spif=B", "rt8532a:pwm=B"])
+def test_one_active_channel_is_enough_for_a_named_chip(stack):
+    capture = Wave(A=1, B=0).wait(MS).pulse("B", 1, 3 * MS).wait(MS).capture(MHZ)
+    assert detect(capture).chosen is None
+    assert detect(capture, stack.partition(":")[0]).chosen == stack
+
+
+def test_pwm_out_of_range_is_only_offered():
+    capture = renamed(rt8532a.Driver().dim(50_000, 30, 200).wave.capture(10 * MHZ), {"PWM": "D0"})
+    assert detect(capture).listed == ["rt8532a:pwm=D0"]
+    assert detect(capture, "rt8532a").chosen == "rt8532a:pwm=D0"
+
+
+def test_nothing_fits():
+    uart = MemoryCapture(["TX"], MHZ, [stranger("uart", np.random.default_rng(0), 10**5, MHZ)], 10**5)
+    assert "Active: TX (" in detect(uart).message
+    assert "-P a6282:clk=CHANNEL" in detect(uart).message
+    assert "No channel has an edge" in detect(Wave(A=0, B=1).wait(MS).capture(MHZ), "dm163").message
+
+
+def test_without_a_sample_rate():
+    clocked, single = transfers(16, 16), writes((0, 63))
+    clocked.samplerate = single.samplerate = None
+    assert detect(clocked).chosen == f"{A6282}:chips=1"
+    assert "--samplerate" in detect(single).message
+
+
+def test_a_pin_that_moves_after_the_edges_read_is_not_lost(monkeypatch):
+    monkeypatch.setattr(lines, "_EDGES_A_CHANNEL", (1000, 1000))
+    bus = dm163.Driver()
+    for _ in range(4):
+        bus.send(1, RAMP)
+    capture = renamed(bus.send(0, BALANCE).wave.capture(50 * MHZ), PLAIN_DM163)
+    assert f"{DM163}:selbk=D3:chips=1" in detect(capture, "dm163").listed
+
+
+def test_among_hundreds_of_signals():
+    capture, chance = transfers(*[32] * 6), np.random.default_rng(0)
+    noise = {f"n{n}": stranger("noise", chance, capture.length, capture.samplerate) for n in range(150)}
+    outcome = detect(beside(capture, **noise))
+    assert (outcome.chosen or outcome.listed[0]) == f"{A6282}:chips=2"
+
+
+def test_a_port_name_inside_a_vcd_scope_counts(tmp_path):
+    changes = []
+    for number, bit in enumerate(bits_of([0xC0DE] * 12, 16)):
+        changes += [f"#{10 * number + 10} 0c {bit}d", f"#{10 * number + 15} 1c"]
+    ports = "".join(
+        f"$var wire 1 {code} {name} $end " for code, name in zip("cdl", ["dck", "sin", "lat_b"], strict=True)
+    )
+    nets = "".join(f"$var wire 1 {code} net_{number} $end " for number, code in enumerate("cdl"))
+    head = f"$timescale 1us $end $scope module tb $end {nets} $scope module chip $end {ports}"
+    head += "$upscope $end $upscope $end $enddefinitions $end #0 0c 0d 0l"
+    (tmp_path / "tb.vcd").write_text("\n".join([head, *changes, "#1935 1l", "#1940 0l", "#2000"]))
+    outcome = detect(open_capture(tmp_path / "tb.vcd", ReadOptions()))
+    assert outcome.chosen == "dm163:dck=net_0:sin=net_1:lat_b=net_2:chips=1"
