@@ -1,5 +1,7 @@
 """Works out what a stack leaves unsaid: the chip, its channels and the length of its chain."""
 
+from collections import Counter
+
 from ledtrace.capture.model import Capture
 from ledtrace.detect import clocked, frame, single, wording
 from ledtrace.detect.lines import survey
@@ -59,10 +61,7 @@ def _asked(specs: list[StageSpec]) -> tuple[tuple[str, ...], dict[str, str], lis
 def _contenders(request: Request) -> list[Reading]:
     """The readings that no other one hides, best first."""
     buses = clocked.readings(request)
-    taken = {
-        line.index for reading in buses if reading.rank > Rank.DOUBTFUL for line in reading.pins.values()
-    }
-    wires = [one for one in single.readings(request) if one.pins[single.PINS[one.chip]].index not in taken]
+    wires = _apart_from(buses, single.readings(request))
     found = sorted([*buses, *wires], key=lambda reading: -reading.rank)
     if found and (found[0].rank == Rank.SURE or request.chip_is_given):
         return [reading for reading in found if reading.rank == found[0].rank]
@@ -70,6 +69,18 @@ def _contenders(request: Request) -> list[Reading]:
     # Dozens of poor fits are what chance makes of a simulation's many signals.
     is_chance = len(found) > _MOST_DOUBTFUL and found[0].rank <= Rank.DOUBTFUL
     return [] if is_chance else found
+
+
+def _apart_from(buses: list[Reading], wires: list[Reading]) -> list[Reading]:
+    """PWM on OE is no chip of its own. A line that surely is one is kept if the bus can do without it."""
+    fitting = [bus for bus in buses if bus.rank > Rank.DOUBTFUL]
+    uses = Counter(line.index for bus in fitting for line in bus.pins.values())
+    users = [uses[wire.pins[single.PINS[wire.chip]].index] for wire in wires]
+    return [
+        wire
+        for wire, used in zip(wires, users, strict=True)
+        if not used or (wire.rank == Rank.SURE and used < len(fitting))
+    ]
 
 
 def _stack(

@@ -159,6 +159,8 @@ def _beats(one: Latch, other: Latch, chip: str) -> bool:
     if more > 1.5 * fewer + bool(fewer):
         # A chip select may frame each word of a chain that a strobe then latches.
         return one.whole > other.whole and (one.brief or not other_strobes or not fewer)
+    if one.whole < other.whole and other.brief:
+        return False
     if chip == "a6282" and one.rest != other.rest:
         return one.rest == 1
     if one.within(other) or other.within(one):

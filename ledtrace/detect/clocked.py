@@ -43,7 +43,9 @@ def _clock_lines(request: Request, chips: Sequence[str]) -> list[Line]:
         return []
     if given := request.given.get(PINS[chips[0]].clock):
         return [given]
-    lines = [line for line in request.lines if ticks(line) or (line.hint.role == "clock" and not line.idle)]
+    lines = [
+        line for line in request.lines if ticks(line) or (line.hint.role == "clock" and len(line.edges) >= 16)
+    ]
     return sorted(lines, key=lambda line: (line.hint.role != "clock", -len(line.edges)))[:_MOST_CLOCKS]
 
 
@@ -75,7 +77,9 @@ def _frames(request: Request, chip: str, clock: Clock, lines: list[Line], rivals
 
 
 def _by_name(clock: Clock, lines: list[Line], rivals: list[Latch], top: list[Latch]) -> list[Latch]:
-    if clock.line.hint.role not in ("clock", "") or named([latch.line for latch in top], "clock", "data"):
+    if clock.line.hint.role not in ("clock", "") or named(
+        [latch.line for latch in top], "clock", "data", "bank"
+    ):
         return top
     if agreeing := [latch for latch in top if latch.line.hint.role == "latch"]:
         return [latch for latch in agreeing if not latch.line.hint.vague] or agreeing
@@ -98,7 +102,8 @@ def _levelled(found: list[Reading]) -> list[Reading]:
 
 def _by_leaning(found: list[Reading]) -> list[Reading]:
     """192 clocks are one DM163 or twelve A6282: the names may tell which."""
-    sure = [reading for reading in found if reading.rank == Rank.SURE and reading.by_name]
+    proven = [reading for reading in found if reading.merit.data_is_proven] or found
+    sure = [reading for reading in proven if reading.rank == Rank.SURE and reading.by_name]
     leaning = sum({line.index: line.hint.leaning for one in sure for line in one.pins.values()}.values())
     favoured = [reading for reading in sure if reading.chip == ("dm163" if leaning > 0 else "a6282")]
     if abs(leaning) >= DECISIVE_LEANING and favoured and all(one.remark != NO_FIT for one in favoured):

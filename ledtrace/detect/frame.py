@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from ledtrace.detect.bus import Bus, Latch
 from ledtrace.detect.chain import BANK_0, BANK_1, WORD, Chain, bank_selects, chain
-from ledtrace.detect.data import Bank, runs_freely
+from ledtrace.detect.data import Bank, carries_data, runs_freely
 from ledtrace.detect.lines import Line
-from ledtrace.detect.reading import Choices, Rank, Reading, Request, named, wirings, without
+from ledtrace.detect.reading import Choices, Merit, Rank, Reading, Request, named, wirings, without
 from ledtrace.detect.side_pins import Moments
 from ledtrace.detect.sources import Source, sources
 from ledtrace.detect.wiring import SidePins
@@ -43,21 +43,19 @@ class Frame:
         needed = 4 if self._is_free else 2 if request.is_crowded else 0
         self._may_be_chance = not self._is_named and (latch.whole if latch else 0) < needed
         """Any slow line cuts a free-running clock into transfers, and any of many lines may fit once."""
-        self._selects = self._find_selects() if chip == "dm163" else [None]
+        is_meant = request.given or bus.clock.line.hint.role == "clock"
+        self._is_lost_in_crowd = self._may_be_chance and request.is_crowded and not is_meant
+        self._selects = self._find_selects() if chip == "dm163" and not self._is_lost_in_crowd else [None]
         self.fit = max(self._chain(select).fit for select in self._selects)
 
     def _find_selects(self) -> Sequence[Line | None]:
         if given := self._request.given.get("selbk"):
             return [given]
-        if self._may_be_chance and self._request.is_crowded:
-            return [None]
         found, both_banks = bank_selects(self._bus, self._lines)
         self.both_banks = both_banks and not self._may_be_chance
         labelled = named(self._lines, "bank")
         if not labelled:
-            return (
-                found if self.both_banks or found != [None] else [None, *self._request.late(self._lines, 1)]
-            )
+            return [None, *self._request.late(self._lines, 1)] if found == [None] else found
         if agreeing := [line for line in labelled if line in found]:
             return agreeing
         if self.both_banks:
@@ -84,13 +82,8 @@ class Frame:
         return latch.prompt or latch.whole >= 3
 
     def readings(self) -> Iterator[Reading]:
-        if not (self.fit or self._request.chip_is_given or self._is_named or self._is_strobed):
-            return
-        if (
-            self._may_be_chance
-            and self._request.is_crowded
-            and not (self._request.given or self._bus.clock.line.hint.role == "clock")
-        ):
+        is_hopeful = self.fit or self._request.chip_is_given or self._is_named or self._is_strobed
+        if self._is_lost_in_crowd or not is_hopeful:
             return
         given = self._request.given.get(self._pins.data)
         for select in self._selects:
@@ -116,7 +109,7 @@ class Frame:
         choices: Choices = {getattr(self._pins, role): [line] for role, line in core.items()}
         choices |= {"selbk": [select], self._pins.echo: _echo_choices(source, by_name), **optional}
         choices |= {pin: [line] for pin, line in self._request.given.items()}
-        merit = (source.timing.proven, self.both_banks, by_name, not self._is_free, fit)
+        merit = Merit(source.timing.proven, self.both_banks, by_name, not self._is_free, fit)
         reading = Reading(
             self._chip, rank, {}, by_name, {"chips": str(chips)}, remark if fit else NO_FIT, merit
         )
@@ -125,31 +118,45 @@ class Frame:
 
     def _rank(self, fit: float, source: Source, names: list[Line]) -> Rank | None:
         """`names` holds the clock, latch and data, if all are named as that."""
-        latch, timing, counts = self._latch, source.timing, self._bus.counts
+        ranks = self._rank_by_names(fit, source, names), self._rank_by_signals(fit, source)
+        return max(filter(None, ranks), default=None) or self._loose_rank(fit, source, names)
+
+    def _rank_by_names(self, fit: float, source: Source, names: list[Line]) -> Rank | None:
+        latch = self._latch
+        is_borne_out = source.timing.follows or (fit >= 0.5 and latch and latch.plausible)
+        if not names or not (is_borne_out or carries_data(self._bus.clock, source.timing.line)):
+            return None
         leaning = sum(line.hint.leaning for line in names) * (1 if self._chip == "dm163" else -1)
-        is_labelled = bool(latch and names and not latch.line.hint.vague)
-        is_borne_out = timing.follows or (fit >= 0.5 and bool(latch and latch.plausible))
-        if is_borne_out and ((latch and leaning >= DECISIVE_LEANING) or (is_labelled and fit >= 0.3)):
-            return Rank.SURE
-        if is_borne_out and leaning > 0 and not latch and fit:
-            return Rank.LIKELY
-        if fit >= 0.5 and latch and latch.plausible and timing.follows and not self._may_be_chance:
-            if self.both_banks or (self._is_strobed and latch.clean):
-                return Rank.SURE
-            answered = any(not line.idle for line in named(source.others, "echo"))
-            is_backwards = self._chip == "a6282" and not latch.rest
-            if latch.prompt and fit >= 0.7 and len(counts) >= 3 and not answered and not is_backwards:
-                return Rank.LIKELY
-        seems_serial = (
-            timing.follows if latch else timing.proven and (len(counts) > 1 or self._request.chip_is_given)
+        if not latch:
+            return Rank.LIKELY if leaning > 0 and fit else None
+        return (
+            Rank.SURE if leaning >= DECISIVE_LEANING or (fit >= 0.3 and not latch.line.hint.vague) else None
         )
+
+    def _rank_by_signals(self, fit: float, source: Source) -> Rank | None:
+        latch = self._latch
+        if not (fit >= 0.5 and latch and latch.plausible and source.timing.follows) or self._may_be_chance:
+            return None
+        if self.both_banks or (self._is_strobed and latch.clean):
+            return Rank.SURE
+        # The latch is like a chip select, so this may be any SPI device, and most of those answer.
+        answers = any(not line.idle for line in named(source.others, "echo"))
+        is_backwards = self._chip == "a6282" and not latch.rest
+        is_steady = latch.prompt and fit >= 0.7 and len(self._bus.counts) >= 3
+        return Rank.LIKELY if is_steady and not answers and not is_backwards else None
+
+    def _loose_rank(self, fit: float, source: Source, names: list[Line]) -> Rank | None:
+        latch, timing, counts = self._latch, source.timing, self._bus.counts
+        is_given = self._request.chip_is_given
+        seems_serial = timing.follows if latch else timing.proven and (len(counts) > 1 or is_given)
         if fit >= 0.5 and (seems_serial or self._is_strobed or names):
             return Rank.DOUBTFUL
-        if self._request.chip_is_given:
+        if is_given:
             return Rank.FAINT if timing.edges or names or self._request.given else None
-        may_be_faulty = is_labelled or (self._is_strobed and timing.proven and latch and latch.clean)
-        is_long_enough = self._chip == "a6282" or counts.max(initial=0) >= BANK_0 * 0.75
-        return Rank.DOUBTFUL if may_be_faulty and is_long_enough else None
+        if not latch or (self._chip == "dm163" and counts.max(initial=0) < BANK_0 * 0.75):
+            return None
+        is_labelled = names and not latch.line.hint.vague
+        return Rank.DOUBTFUL if is_labelled or (self._is_strobed and timing.proven and latch.clean) else None
 
 
 def _echo_choices(source: Source, by_name: bool) -> Sequence[Line | None]:

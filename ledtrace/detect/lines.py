@@ -90,7 +90,10 @@ def survey(capture: Capture, wanted: Sequence[int]) -> list[Line]:
     """The channels, without those that only repeat another. Of too many, `wanted` and named ones go first."""
     names = selectors(capture.channels)
     hints = [hint([name, *capture.aliases.get(index, ())]) for index, name in enumerate(capture.channels)]
-    order = sorted(range(len(names)), key=lambda i: (i not in wanted, not hints[i].role, "[" in names[i]))
+    order = sorted(
+        range(len(names)),
+        key=lambda i: (i not in wanted, not hints[i].leaning, not hints[i].role, "[" in names[i]),
+    )
     order = order[:MOST_CHANNELS]
     most = int(np.clip(_EDGES_IN_ALL // max(len(order), 1), *_EDGES_A_CHANNEL))
     notes = list(capture.notes)

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 # In order of precedence: LATCH_ENABLE is a latch, and DATA_CLOCK a clock.
@@ -25,15 +27,15 @@ _PRECEDENCE = ["row", *_ALIASES]
 
 # How strongly a word speaks for the DM163 (over 0) or the A6282, where the signals suit both.
 _LEANINGS = {
-    **dict.fromkeys(["DM163"], 4),
+    "DM163": 4,
     **dict.fromkeys(["SELBK", "SB", "SLB", "LATB", "RSTB"], 2),
     **dict.fromkeys(["DCK", "SIN", "ENB", "GCK", "RST"], 1),
     **dict.fromkeys(["SDI", "LE", "OE", "SDO", "BLANK"], -1),
-    **dict.fromkeys(["A6282"], -4),
+    "A6282": -4,
 }
 _OF_ANY_BUS = frozenset(["CS", "SS", "CSEL", "SCL", "SDA", "MISO", "CIPO", "POCI"])
 _ROW = re.compile(r"N?(?:ROW|LINE|SCAN)([0-9]{1,3})")
-_SCOPE = re.compile(r".*\.(?=[^0-9 ])", re.DOTALL)
+_SCOPE = re.compile(r"^.*\.(?=[^0-9 ])", re.DOTALL)
 
 
 class Hint(NamedTuple):
@@ -51,21 +53,25 @@ def hint(names: Iterable[str]) -> Hint:
 
 
 def _hint(name: str) -> Hint:
-    bare = _SCOPE.sub("", name[-200:])
-    words = re.findall(r"[A-Z0-9]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", bare).upper())
-    pairs = [first + second for first, second in zip(words, words[1:], strict=False)]  # noqa: RUF007
-    terms = [*pairs, *words]
+    found = _bare_hint(_SCOPE.sub("", name[-200:]))
+    chip = sum(_LEANINGS[part] for part in ("DM163", "A6282") if part in name.upper())
+    return found._replace(leaning=chip) if chip and found.role else found
+
+
+@lru_cache(maxsize=4096)  # a VCD has the same names in scope after scope
+def _bare_hint(name: str) -> Hint:
+    words = re.findall(r"[A-Z0-9]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name).upper())
+    terms = [*map("".join, pairwise(words)), *words]
     for term in terms:
         if row := _ROW.fullmatch(term):
             return Hint("row", int(row[1]))
-    if "[" in bare:  # one bit of `data[7:0]` is no serial line
+    if "[" in name:  # one bit of `data[7:0]` is no serial line
         return Hint()
     known = [alias for term in terms for alias in _spellings(term) if alias in _ROLES]
     if not known:
         return Hint()
     alias = min(known, key=lambda alias: _PRECEDENCE.index(_ROLES[alias]))
-    chip = sum(_LEANINGS[part] for part in ("DM163", "A6282") if part in name.upper())
-    return Hint(_ROLES[alias], 0, chip or _LEANINGS.get(alias, 0), alias in _OF_ANY_BUS)
+    return Hint(_ROLES[alias], 0, _LEANINGS.get(alias, 0), alias in _OF_ANY_BUS)
 
 
 def _spellings(term: str) -> list[str]:

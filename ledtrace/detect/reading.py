@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 from itertools import islice, product
+from typing import NamedTuple
 
 from ledtrace.detect.lines import Line
 
@@ -52,6 +53,16 @@ class Request:
         return sum(not line.idle for line in self.lines) > 32
 
 
+class Merit(NamedTuple):
+    """Orders the readings of one rank that take different lines for the clock."""
+
+    data_is_proven: bool = False
+    both_banks: bool = False
+    by_name: bool = False
+    clock_pauses: bool = False
+    fit: float = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Reading:
     chip: str
@@ -60,8 +71,7 @@ class Reading:
     by_name: bool
     options: Mapping[str, str] = field(default_factory=dict)
     remark: str = ""
-    merit: tuple[float, ...] = ()
-    """Orders the readings of one rank that take different lines for the clock."""
+    merit: Merit = field(default_factory=Merit)
 
 
 def wirings(choices: Choices) -> Iterator[dict[str, Line]]:

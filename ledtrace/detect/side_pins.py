@@ -147,9 +147,10 @@ def _scan(group: Sequence[Line], level: int) -> bool:
     turns = [line.head(_ENOUGH).edges_to(level) for line in group]
     owners = np.repeat(np.arange(len(group)), [len(own) for own in turns])
     times = np.concatenate(turns)
-    steps = np.diff(owners[np.argsort(times)]) % len(group)
+    order = np.argsort(times)
+    steps = np.diff(owners[order]) % len(group)
     in_order = share(steps[steps > 0] == 1) >= 0.8
-    return in_order and share(alike(np.diff(np.sort(times))[steps > 0], 0.5)) >= 0.7
+    return in_order and share(alike((times[order[1:]] - times[order[:-1]])[steps > 0], 0.5)) >= 0.7
 
 
 def _takes_turns(moments: Moments, line: Line, level: int) -> bool:

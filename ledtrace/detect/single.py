@@ -46,8 +46,8 @@ def _by_signal(line: Line, samplerate: int | None) -> dict[str, Rank]:
     ranks = _as_trains(trains) if trains.plausible and not trains.coded else {}
     if not 20 <= hertz <= 200_000 or (ranks and trains.even and trains.in_a_row):
         return ranks
-    if trains.count >= 4 and trains.pulses < 1.5 * trains.count:
-        ranks = {}  # a high duty, and not one lone pulse after another
+    if trains.mostly_lone:
+        ranks = {}
     if ranks and hertz > 30_000 and trains.pulses <= 17 * trains.count:
         return ranks
     ranks = {chip: min(rank, Rank.LIKELY) for chip, rank in ranks.items()}
@@ -108,7 +108,8 @@ def _wired(request: Request, chip: str, line: Line, rank: Rank) -> Iterator[Read
         labelled = named(others, "enable") if line.hint.role in ("pwm", "") else []
         if by_name and None in found:
             found = [line for line in found if not line or line.hint.role in BUS_ROLES]
-        choices["en"] = labelled or found
+        rivals = filter(None, found) if all(line.idle for line in labelled) else []
+        choices["en"] = [*labelled, *rivals] if labelled else found
     for pins in wirings(choices):
         yield Reading(chip, rank, pins, by_name)
 

@@ -51,13 +51,14 @@ def _by_name(bus: Bus, found: list[Timing], lines: Sequence[Line]) -> list[Timin
     clock_role = bus.clock.line.hint.role
     if clock_role not in ("clock", ""):
         return found
-    if agreeing := [timing for timing in found if timing.line.hint.role == "data"]:
-        return agreeing
-    labelled = [data.timing(bus, line) for line in named(lines, "data")]
+    agreeing = [timing for timing in found if timing.line.hint.role == "data"]
+    if any(timing.follows for timing in agreeing):
+        return [timing for timing in agreeing if timing.line.hint.leaning] or agreeing
+    labelled = [data.timing(bus, line) for line in named(lines, "data")[:_MOST]]
     labelled = [timing for timing in labelled if timing.stray <= 0.5]
-    if any(timing.proven for timing in found):
-        return found + (labelled if clock_role else [])
+    if following := [timing for timing in found if timing.follows]:
+        return (following + labelled) if clock_role and labelled else found
     if labelled:
         return labelled if clock_role else labelled + found
     # Words of nothing but zeros leave no trace of which line carried them.
-    return found or [data.timing(bus, line) for line in lines if line.idle]
+    return found or [data.timing(bus, line) for line in [line for line in lines if line.idle][:_MOST]]

@@ -56,9 +56,14 @@ class Trains:
         return int(self._sizes.sum())
 
     @property
+    def mostly_lone(self) -> bool:
+        """One lone pulse after another is PWM at a high duty."""
+        return self.count >= 4 and share(self._sizes == 1) >= 0.7
+
+    @property
     def in_a_row(self) -> bool:
         """Trains follow one another too soon to be PWM between steady levels."""
-        return self.pulses >= 2 * self.count and count(self._highs[self._last & self._goes_on] < 8000) >= 2
+        return not self.mostly_lone and count(self._highs[self._last & self._goes_on] < 8000) >= 2
 
     @property
     def plausible(self) -> bool:
@@ -107,6 +112,7 @@ class Trains:
 
     def _unlike_sempulse(self) -> float:
         lows, highs = self._lows, self._highs
+        timeouts = self._pair().timeouts
         start_ups = highs[self._off & self._goes_on]
         gaps = highs[self._last & self._goes_on]
         shutdowns = (
@@ -119,7 +125,8 @@ class Trains:
             + _weigh((start_ups >= 70) & (start_ups < 900), 1)
             + _weigh((gaps > 260) & (gaps < 480), 1)
             + _weigh((gaps <= 260) & (gaps > 3 * self._usual_high), 1)
-            + _weigh(self._pair().timeouts, 1)
+            # A hold that is too short also leaves an address to time out: that is one fault.
+            + (_weigh(timeouts, 1) if count(timeouts) > count(gaps < 480) else 0)
         )
 
     def _unlike_mic3291(self) -> float:

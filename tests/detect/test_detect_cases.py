@@ -215,3 +215,30 @@ def test_a_port_name_inside_a_vcd_scope_counts(tmp_path):
     (tmp_path / "tb.vcd").write_text("\n".join([head, *changes, "#1935 1l", "#1940 0l", "#2000"]))
     outcome = detect(open_capture(tmp_path / "tb.vcd", ReadOptions()))
     assert outcome.chosen == "dm163:dck=net_0:sin=net_1:lat_b=net_2:chips=1"
+
+
+def test_one_short_hold_does_not_make_a_mic3291():
+    bus = sempulse.Driver(width=10 * US).enable()
+    for hold in (520 * US, 300 * US, 520 * US):
+        bus.train(5, hold).train(7, 15 * MS)
+    assert "sempulse:spif=D0,sc644" in detect(renamed(bus.wave.capture(MHZ), {"SPIF": "D0"})).listed
+
+
+def test_pwm_at_a_high_duty_is_no_train_of_pulses():
+    bus = rt8532a.Driver().dim(5000, 10, 30).dim(5000, 90, 30)
+    assert detect(renamed(bus.wave.capture(MHZ), {"PWM": "D0"})).chosen == "rt8532a:pwm=D0"
+
+
+def test_a_named_latch_that_is_stuck_is_still_wired():
+    bus = a6282.Driver().shift(0xC0DE).shift(0x1234)
+    capture = renamed(bus.wave.wait(US).capture(50 * MHZ), {name: name for name in PLAIN})
+    assert detect(capture).chosen == "a6282:clk=CLK:sdi=SDI:le=LE:chips=1"
+
+
+def test_two_chips_on_one_capture_are_listed():
+    dimmer = writes((0, 63), (1, 20))
+    bus = a6282.Driver(clocking=a6282.Clocking(US, US, US))
+    bus.shift(0xC0DE).latch(US, US, 9 * US).shift(0x1234).latch(US, US)
+    pins = signals_of(bus.wave.capture(dimmer.samplerate, end=MS))
+    capture = beside(dimmer, D1=pins["CLK"], D2=pins["SDI"], D3=pins["LE"])
+    assert {"a6282:clk=D1:sdi=D2:le=D3:chips=1", "sempulse:spif=D0,sc644"} <= set(detect(capture).listed)
