@@ -121,8 +121,8 @@ class Latch:
     def plausible(self) -> bool:
         if not self.tidy:
             return False
-        filled = len(self.bus.counts)
-        return middle(self.bus.counts) >= 4 and len(self.starts) <= 3 * filled + 3
+        counts = self.bus.counts
+        return len(counts) > 0 and bool(np.median(counts) >= 4) and len(self.starts) <= 3 * len(counts) + 3
 
     def holds(self, samples: Samples) -> bool:
         """Whether it rests in most of the samples."""

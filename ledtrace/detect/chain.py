@@ -11,6 +11,8 @@ from ledtrace.detect.lines import Line, middle
 
 WORD, BANK_0, BANK_1 = 16, 144, 192
 _MOST_CHIPS = 1024
+_GLITCH = 2
+"""Clocks that a glitch on SELBK sends to the wrong bank."""
 
 
 class Chain(NamedTuple):
@@ -26,7 +28,7 @@ def chain(bus: Bus, bits: int, select: Line | None = None) -> Chain:
     if select:
         low = low_clocks(bus, select)
         counts, sizes = np.append(low, counts - low), np.repeat([BANK_0, BANK_1], len(low))
-        counts, sizes, first = counts[counts > 0], sizes[counts > 0], np.tile(first, 2)[counts > 0]
+        counts, sizes, first = (each[counts > _GLITCH] for each in (counts, sizes, np.tile(first, 2)))
     chips = np.maximum((counts + sizes // 2) // sizes, 1)
     missed = np.abs(counts - chips * sizes)
     # A glitch or a bit too few still tells the length.
@@ -39,7 +41,12 @@ def chain(bus: Bus, bits: int, select: Line | None = None) -> Chain:
         usual = middle(counts / sizes)
         return Chain(sorted({int(np.clip(near(usual), 1, _MOST_CHIPS)) for near in (np.floor, np.ceil)}), 0)
     close = np.flatnonzero(votes > 0.6 * votes.max())
-    return Chain(sorted(close.tolist(), key=lambda n: -votes[n])[:4], float(votes.max() / voters.sum()))
+    lengths = sorted(close.tolist(), key=lambda n: -votes[n])[:4]
+    # Even a cut transfer shows how long the chain is at least.
+    least = int(np.ceil((counts - _GLITCH) / sizes)[voters == 0].max(initial=0))
+    if max(lengths) < least <= _MOST_CHIPS and votes.max() < 2:
+        lengths.append(least)
+    return Chain(lengths, float(votes.max() / voters.sum()))
 
 
 def low_clocks(bus: Bus, line: Line) -> Samples:
@@ -76,4 +83,6 @@ def _loads_bank_0(bus: Bus, line: Line) -> bool:
     """Whether the clocks with the line low are nearer to bank 0's count than to bank 1's."""
     low = low_clocks(bus, line)
     chips = chain(bus, BANK_1, line).lengths[0]
-    return abs(middle(low[low > 0]) / chips - BANK_0) < (BANK_1 - BANK_0) / 2
+    if low[0] < chips * BANK_0 and low[1:].max(initial=0) <= _GLITCH < low[0]:
+        return True  # the capture starts inside it
+    return abs(middle(low[low > _GLITCH]) / chips - BANK_0) < (BANK_1 - BANK_0) / 2

@@ -58,9 +58,14 @@ def _in_phase(clock: Clock, edges: Samples) -> float:
     # A pause inside a transfer would gather the edges of any line.
     close = np.minimum(lead, lag) <= 2 * clock.period
     lows, highs = (middle(clock.line.head(_ENOUGH).widths(level)) for level in (0, 1))
-    # So would a level that fills nearly all of the period.
-    at_levels = [share(~high & close) * (lows <= 4 * highs), share(high & close) * (highs <= 4 * lows)]
-    return max(share(usual[0] | usual[1]), *at_levels)
+    duty = highs / max(lows + highs, 1)
+    # So would a level that fills most of the period: it must hold well over its share.
+    at_levels = [
+        hits
+        for hits, chance in ((share(~high & close), 1 - duty), (share(high & close), duty))
+        if chance <= 0.92 and 1 - hits <= 0.4 * (1 - chance)
+    ]
+    return max([share(usual[0] | usual[1]), *at_levels])
 
 
 def carries_data(clock: Clock, line: Line) -> bool:
@@ -84,7 +89,8 @@ def data_lines(bus: Bus, lines: Sequence[Line]) -> list[Timing]:
     proven = [found for found in following if found.proven and not runs_freely(found.line)]
     if not proven:
         return [found for found in timings if found.follows or _between_transfers(bus, found)]
-    most, truest = max(found.inner for found in proven), max(found.in_phase for found in proven)
+    most = max(found.inner for found in proven)
+    truest = max((found.in_phase for found in proven if found.inner >= 50), default=0)
     return [
         found
         for found in following

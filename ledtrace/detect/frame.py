@@ -127,7 +127,7 @@ class Frame:
         if not names or not (is_borne_out or carries_data(self._bus.clock, source.timing.line)):
             return None
         leaning = sum(line.hint.leaning for line in names) * (1 if self._chip == "dm163" else -1)
-        if not latch:
+        if not latch or source.is_outdone:
             return Rank.LIKELY if leaning > 0 and fit else None
         return (
             Rank.SURE if leaning >= DECISIVE_LEANING or (fit >= 0.3 and not latch.line.hint.vague) else None

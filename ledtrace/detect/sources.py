@@ -18,6 +18,8 @@ class Source(NamedTuple):
     """The lines that repeat it at the end of the chain."""
     others: list[Line]
     """The lines left for other pins."""
+    is_outdone: bool
+    """Only its name speaks for it, and another line carries data."""
 
 
 def sources(bus: Bus, lines: Sequence[Line], banks: Sequence[Bank], given: Line | None) -> list[Source]:
@@ -43,7 +45,8 @@ def sources(bus: Bus, lines: Sequence[Line], banks: Sequence[Bank], given: Line 
     result = []
     for timing in chosen[:_MOST]:
         its = repeated[timing.line] if timing.line in repeated else echoes(timing.line)
-        result.append(Source(timing, its, without(lines, timing.line, *its, *busy)))
+        is_outdone = not (given or timing.follows) and any(other.proven for other in chosen)
+        result.append(Source(timing, its, without(lines, timing.line, *its, *busy), is_outdone))
     return result
 
 

@@ -6,11 +6,12 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from detect_drivers import DRIVERS
-from detect_support import detect, disguised, verdict, wiring
+from detect_support import detect, disguised, signals_of, verdict, wiring
 
-from ledtrace.capture import ReadOptions, open_capture, write_sr
+from ledtrace.capture import MemoryCapture, ReadOptions, Signal, open_capture, write_sr
 from ledtrace.engine.syntax import parse_stack
 from ledtrace.regress.store import read_setup
 
@@ -123,3 +124,16 @@ def test_the_command_lists_readings_and_exits_2(cli, tmp_path):
     rows = [shlex.split(row) for row in refused.err.splitlines() if row.startswith("  -P")]
     assert (refused.status, refused.out, len(rows)) == (2, "", 2)
     assert all("Latch C0DE 1234" in cli("decode", tmp_path / "board.sr", *row).out for row in rows)
+
+
+@pytest.mark.parametrize("path", [path for path in FIRMWARE if path.stem.startswith("dm163")], ids=short)
+def test_glitches_inside_transfers_do_not_derail_it(path):
+    capture, stack = opened(path), read_setup(path).stack
+    signals = signals_of(capture)
+    clocks = signals["DCK"].edges
+    for name, places in {"ROW2": [2001, 5001], "SELBK": [3001], "DCK": [4001]}.items():
+        edges = np.setxor1d(signals[name].edges, [clocks[at] + step for at in places for step in (-1, 1)])
+        signals[name] = Signal(signals[name].initial, edges)
+    glitched = MemoryCapture(list(signals), capture.samplerate, list(signals.values()), capture.length)
+    result, said = verdict(glitched, stack, 0, ignoring=[f"row{number}" for number in range(8)])
+    assert result in ("chosen", "listed"), said

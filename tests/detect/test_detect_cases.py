@@ -242,3 +242,8 @@ def test_two_chips_on_one_capture_are_listed():
     pins = signals_of(bus.wave.capture(dimmer.samplerate, end=MS))
     capture = beside(dimmer, D1=pins["CLK"], D2=pins["SDI"], D3=pins["LE"])
     assert {"a6282:clk=D1:sdi=D2:le=D3:chips=1", "sempulse:spif=D0,sc644"} <= set(detect(capture).listed)
+
+
+def test_a_data_name_on_an_idle_channel_does_not_hide_the_data():
+    capture = transfers(32, 32, names={"CLK": "CLK", "SDI": "D1", "LE": "LE", "OE": "SDI"})
+    assert detect(capture).chosen == "a6282:clk=CLK:sdi=D1:le=LE:chips=2"
