@@ -106,6 +106,7 @@ class A6282(ShiftMachine):
         elif not self.connected & LE and self.register.clocks:
             self._update(self.last_edge)
             self.report.warn_left_over(self.register.first_clock, self.last_edge, self.register.clocks)
+        self.report.show_unfinished_word(self.register, self.last_edge)
         self.report.warn_never_latched(self.register, self.last_edge)
         self.report.leds.finish(self.last_edge)
 
@@ -123,6 +124,7 @@ class A6282(ShiftMachine):
         self._update(sample)
         self.periods.split()
         start = register.first_clock if register.clocks else max(self.le_rose, 0)
+        self.report.show_unfinished_word(register, sample)
         self.report.show_latch(start, sample, register.held())
         le_has_moved = max(self.le_rose, self.le_fell) != LONG_AGO
         if register.clocks not in (0, register.length) and le_has_moved:

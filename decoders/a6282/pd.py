@@ -8,7 +8,7 @@ from ledlib.machine import Pins
 from ledlib.memo import Memo
 from ledlib.options import CHIPS, VDD
 from ledlib.packet import ROW_CHANNELS, LedOutputs
-from ledlib.shift_host import BITS_ROW, ShiftDecoder, hex_digits, split_words
+from ledlib.shift_host import BITS, BITS_ROW, ShiftDecoder, hex_digits, split_words
 
 from .chip import A6282, LEAST_REXT, OUTPUTS, output_current
 
@@ -25,7 +25,8 @@ def _outputs_on(word: str) -> str:
     return ", ".join(filter(None, (on, unknown and "unknown " + unknown))) or "none"
 
 
-def _word_texts(word: int) -> "list[str]":
+def _word_texts(bits: str) -> "list[str]":
+    word = int(bits, 2)
     return ["Word %04X" % word, "%04X" % word]
 
 
@@ -48,6 +49,7 @@ class Decoder(ShiftDecoder):
         CHIPS,
         VDD,
         {"id": "rext", "desc": "Resistor on REXT (ohm)", "default": 910.0},
+        BITS,
     )
     annotations, annotation_rows = declare_rows(
         BITS_ROW,
@@ -74,8 +76,9 @@ class Decoder(ShiftDecoder):
         self.dimming_texts = Memo(self._dimming_texts)
         return A6282(pins, self.rate, chips, self)
 
-    def show_word(self, start: int, end: int, word: int) -> None:
-        self.show("word", start, end, self.word_texts[word])
+    def show_word(self, start: int, end: int, bits: str) -> None:
+        self.show_bit_group(start, end, bits)
+        self.show("word", start, end, self.word_texts[bits])
 
     def show_latch(self, start: int, end: int, bits: str) -> None:
         words = " ".join([self.hex_of[word] for word in split_words(bits, OUTPUTS)])

@@ -76,7 +76,7 @@ class _GreyClock:
 class DM163(ShiftMachine):
     def __init__(self, pins: Pins, rate: int, chips: int, low_voltage: bool, report: "Decoder") -> None:
         self.rules = rules = limits(rules_at(low_voltage), rate, report.show)
-        self.banks = [Register(bits, OUTPUTS * bits, chips, report.value_shower(bits)) for bits in VALUE_BITS]
+        self.banks = [Register(bits, OUTPUTS * bits, chips, report.show_value) for bits in VALUE_BITS]
         super().__init__(
             pins,
             report,
@@ -140,6 +140,7 @@ class DM163(ShiftMachine):
         if self.levels & EN_B:
             self.report.show_blank(max(self.enable_edge, 0), self.last_edge)
         for number, bank in enumerate(self.banks):
+            self.report.show_unfinished_word(bank, self.last_edge)
             self.report.warn_never_latched(bank, self.last_edge, _SUBJECT % number)
         self.report.leds.finish(self.last_edge)
 
@@ -169,6 +170,7 @@ class DM163(ShiftMachine):
         start = min(bank.first_clock for bank in self.banks if bank.clocks)
         for number, bank in enumerate(self.banks):
             if bank.clocks:
+                self.report.show_unfinished_word(bank, sample)
                 self.report.show_bank(number, bank.first_clock, sample, bank.held())
             if bank.clocks not in (0, bank.length):
                 self.report.warn_clock_count(bank, sample, self.latched == LONG_AGO, _SUBJECT % number)

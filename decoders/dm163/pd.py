@@ -6,13 +6,9 @@ from ledlib.machine import Pins
 from ledlib.memo import Memo
 from ledlib.options import CHIPS, VDD
 from ledlib.packet import ROW_CHANNELS, LedOutputs
-from ledlib.shift_host import BITS_ROW, ShiftDecoder, hex_digits, split_words
+from ledlib.shift_host import BITS, BITS_ROW, ShiftDecoder, hex_digits, split_words
 
 from .chip import DM163, OUTPUTS, VALUE_BITS
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
 
 # An output's drive is the product of its two values, over this.
 _FULL_DRIVE = 256 * 64
@@ -20,6 +16,11 @@ _FULL_DRIVE = 256 * 64
 
 def _value(bits: str) -> "int | None":
     return None if "?" in bits else int(bits, 2)
+
+
+def _value_texts(bits: str) -> "list[str]":
+    digits = hex_digits(bits)
+    return ["%d-bit value %s" % (len(bits), digits), digits]
 
 
 def _pixels(texts: "list[str]") -> str:
@@ -55,6 +56,7 @@ class Decoder(ShiftDecoder):
         CHIPS,
         VDD,
         {"id": "iout", "desc": "Full output current (mA; 0: percent only)", "default": 0.0},
+        BITS,
     )
     annotations, annotation_rows = declare_rows(
         BITS_ROW,
@@ -74,14 +76,15 @@ class Decoder(ShiftDecoder):
         self.leds = LedOutputs(self.send, self.id, self.rate, OUTPUTS * chips, iout or None)
         self.latched = [self.leds.state["values"]] * 2
         self.hex_of = Memo(hex_digits)
+        self.value_texts = Memo(_value_texts)
         self.value_of = Memo(_value)
         self.percent_of = _drive_texts(100, 1, 1)
         self.milliamps_of = _drive_texts(*iout.as_integer_ratio(), decimals=2)
         return DM163(pins, self.rate, chips, self.option("vdd") == "3.3", self)
 
-    def value_shower(self, bits: int) -> "Callable[[int, int, int], None]":
-        texts = [["%d-bit value %02X" % (bits, value), "%02X" % value] for value in range(1 << bits)]
-        return lambda start, end, value: self.show("value", start, end, texts[value])
+    def show_value(self, start: int, end: int, bits: str) -> None:
+        self.show_bit_group(start, end, bits)
+        self.show("value", start, end, self.value_texts[bits])
 
     def show_bank(self, bank: int, start: int, end: int, bits: str) -> None:
         words = split_words(bits, VALUE_BITS[bank])

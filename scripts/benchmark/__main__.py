@@ -64,6 +64,7 @@ class Bench:
         yield from self.compare(
             ("`spi` in sigrok-cli", _sigrok(path, "-P", "spi:clk=CLK:mosi=R1:wordsize=16"), None),
             ("`a6282` in sigrok-cli", _sigrok(path, "-P", _DENSE), 1.5),
+            ("the same with `bits=each`", _sigrok(path, "-P", f"{_DENSE}:bits=each"), None),
             ("`ledtrace decode`", _decode(path, _DENSE), 0.6),
             ("`ledtrace check --fast`", _check(path, _DENSE, "--fast"), 0.125),
             ("`ledtrace check`", _check(path, _DENSE), None),

@@ -11,8 +11,6 @@ from generator.scene import Answers, Scene
 from ledtrace.api import decode
 from ledtrace.capture import write_sr
 from ledtrace.capture.units import rate_text
-from ledtrace.engine.stack import load_stages
-from ledtrace.engine.syntax import parse_stack
 from ledtrace.frames import read_frames
 from ledtrace.job import open_job
 from ledtrace.regress.runner import Request, run_case
@@ -33,8 +31,7 @@ def record(path: Path, answers: Answers) -> list[str]:
         return mistakes
     if answers.picture and _pictures(path, answers.stack) != {answers.picture}:
         return ["the frames are not the driver's picture"]
-    shown = None if path.stem == "clean_run" else _all_but_bits(answers.stack)
-    outcome = run_case(path, Request(update=True, stack=answers.stack, shown=shown))
+    outcome = run_case(path, Request(update=True, stack=answers.stack))
     return [outcome.summary] if outcome.status else []
 
 
@@ -42,15 +39,6 @@ def _pictures(path: Path, stack: str) -> set[bytes]:
     pictures: set[bytes] = set()
     read_frames(open_job(path, stack), lambda frame: pictures.add(frame.pixels))
     return pictures
-
-
-def _all_but_bits(stack: str) -> str:
-    """A line for each bit would be most of the stored text."""
-    decoders = [stage.decoder for stage in load_stages(parse_stack(stack))]
-    return ",".join(
-        f"{decoder.id}=" + ":".join(kind.id for kind in decoder.classes if kind.id != "bit")
-        for decoder in decoders
-    )
 
 
 def main(arguments: list[str] | None = None) -> int:

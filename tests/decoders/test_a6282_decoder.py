@@ -31,13 +31,22 @@ def frequency_verdicts(wave, rate, options=""):
     return {each.class_id for each in decoded.of("violation", "marginal") if each.text.startswith("fCLK")}
 
 
+def test_each_bit_can_have_its_own_annotation():
+    decoded = decode(Driver().send(0xC0DE), ":bits=each", rate=10 * MHZ)
+    assert decoded.texts("bit") == list(f"{0xC0DE:b}")
+    assert decoded.spans("bit") == [(clock, clock + 1) for clock in range(3, 35, 2)]
+
+
+def test_bits_that_make_no_whole_word_are_still_shown():
+    decoded = decode(Driver().bits([1, 0, 1, 1, 0, 1]).latch().shift(0xC0DE).bits([0, 1]), rate=10 * MHZ)
+    assert decoded.texts("bit") == ["10 1101", "1100 0000 1101 1110", "01"]
+    assert decoded.spans("bit")[0] == decoded.spans("latch")[0]
+
+
 def test_each_annotation_spans_what_it_describes():
     decoded = decode(Driver().send(0xC0DE), rate=10 * MHZ)
-    assert "".join(decoded.texts("bit")) == f"{0xC0DE:b}"
-    assert decoded.spans("bit") == [(clock, clock + 1) for clock in range(3, 35, 2)]
-    assert [
-        (each.start, each.end, each.text) for each in decoded.annotations[15:] if each.class_id != "bit"
-    ] == [
+    assert [(each.start, each.end, each.text) for each in decoded.annotations] == [
+        (3, 33, "1100 0000 1101 1110"),
         (3, 33, "Word C0DE"),
         (3, 36, "Outputs on at 21.38 mA: chip 0: 1-4 6-7 14-15"),
         (3, 38, "Latch C0DE"),

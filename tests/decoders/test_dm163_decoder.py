@@ -34,7 +34,9 @@ def test_each_annotation_spans_what_it_describes():
         (first_0, first_0 + 10),
         (first_1, first_1 + 14),
     )
-    assert list(map(int, decoded.texts("bit"))) == bits_of(BALANCE[::-1], 6) + bits_of(RAMP[::-1], 8)
+    bits = "".join(decoded.texts("bit")).replace(" ", "")
+    assert list(map(int, bits)) == bits_of(BALANCE[::-1], 6) + bits_of(RAMP[::-1], 8)
+    assert decoded.spans("bit") == decoded.spans("value")
 
 
 @pytest.mark.parametrize("chips", [1, 3, 64])

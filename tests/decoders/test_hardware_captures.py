@@ -9,9 +9,9 @@ from decoder_bench import decoded_file, run_sigrok
 from ledtrace.capture import open_capture
 
 STACKS = {
-    "hub75.sr": "a6282:clk=CLK:sdi=R1:le=LATCH:oe=#OE:chips=2",
-    "max7219.sr": "a6282:clk=CLK:sdi=MOSI:le=CS#",
-    "max7219_4x_cascaded_chips.sr": "a6282:clk=CLK:sdi=MOSI:le=CS#:chips=4",
+    "hub75.sr": "a6282:clk=CLK:sdi=R1:le=LATCH:oe=#OE:chips=2:bits=each",
+    "max7219.sr": "a6282:clk=CLK:sdi=MOSI:le=CS#:bits=each",
+    "max7219_4x_cascaded_chips.sr": "a6282:clk=CLK:sdi=MOSI:le=CS#:chips=4:bits=each",
     "led_strip_mode_fade.sr": "rt8532a:pwm=Green",
     "led_strip_red_brightness_min.sr": "rt8532a:pwm=Red",
     "led_strip_red_press_off.sr": "rt8532a:pwm=Red",

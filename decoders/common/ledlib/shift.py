@@ -26,7 +26,7 @@ class Register:
     """A chain's shift register. A clock costs the same however long the chain is."""
 
     def __init__(
-        self, word_bits: int, chip_bits: int, chips: int, show_word: "Callable[[int, int, int], None]"
+        self, word_bits: int, chip_bits: int, chips: int, show_word: "Callable[[int, int, str], None]"
     ) -> None:
         self.word_bits = word_bits
         self.chip_bits = chip_bits
@@ -45,7 +45,7 @@ class Register:
     def mark(self, sample: int) -> None:
         """Called at the clock that makes `clocks` equal to `next_mark`: the first or last of a word."""
         if self.clocks % self.word_bits == 0:
-            self.show_word(self.word_start, sample, int(self.bits[-self.word_bits :], 2))
+            self.show_word(self.word_start, sample, self.bits[-self.word_bits :].decode())
             self.next_mark += 1
             return
         self.word_start = sample
@@ -54,6 +54,10 @@ class Register:
             self.first_clock = sample
         if len(self.bits) > 2 * self.length + 4096:
             del self.bits[: -self.length - 1]
+
+    def unfinished_word(self) -> str:
+        """The bits of the transfer since its last whole word. They start at `word_start`."""
+        return self.bits[len(self.bits) - self.clocks % self.word_bits :].decode()
 
     def held(self) -> str:
         """The contents, the farthest chip's highest bit first."""
@@ -99,6 +103,7 @@ class ShiftMachine(Machine):
     ) -> None:
         super().__init__(pins)
         self.show_bit = report.show_bit
+        self.shows_each_bit = report.shows_each_bit
         self.register = register
         period, self.high, self.low = clock_limits
         self.periods = ClockPeriods(period)
@@ -153,7 +158,8 @@ class ShiftMachine(Machine):
             if sample < self.safe_rise:
                 self._judge_rise(sample)
             register = self.register
-            self.open_bit = self.data_bit
+            if self.shows_each_bit:
+                self.open_bit = self.data_bit
             register.bits.append(self.data_bit)
             register.clocks += 1
             if register.clocks == register.next_mark:

@@ -2,9 +2,12 @@
 
 from . import options, units
 from .host import PinDecoder
+from .memo import Memo
 from .shift import ONE, ZERO, Register
 
-BITS_ROW = ("bits", "Bits", ("bit", "Bit"))
+BITS_ROW = ("bits", "Bits", ("bit", "Bits"))
+# An annotation for each bit is most of a decoder's time, and of its output.
+BITS = {"id": "bits", "desc": "Show bits", "default": "grouped", "values": ("grouped", "each")}
 
 
 def hex_digits(bits: str) -> str:
@@ -21,6 +24,12 @@ def split_words(bits: str, size: int) -> "list[str]":
     return [bits[at - size : at] for at in range(len(bits), 0, -size)]
 
 
+def _group_texts(bits: str) -> "list[str]":
+    """Spaced as the hex digits are."""
+    ends = range(len(bits) % 4 or 4, len(bits) + 1, 4)
+    return [" ".join([bits[max(0, end - 4) : end] for end in ends])] + ["B"] * (len(bits) > 1)
+
+
 class ShiftDecoder(PinDecoder):
     # The name of the pin that shifts out.
     serial_out = ""
@@ -28,6 +37,15 @@ class ShiftDecoder(PinDecoder):
     def start(self) -> None:
         super().start()
         self.bit_annotations = {bit: [self.class_index["bit"], [chr(bit)]] for bit in (ZERO, ONE)}
+        self.shows_each_bit = self.option("bits") == "each"
+        self.group_texts = Memo(_group_texts)
+
+    def show_bit_group(self, start: int, end: int, bits: str) -> None:
+        if bits and not self.shows_each_bit:
+            self.show("bit", start, end, self.group_texts[bits])
+
+    def show_unfinished_word(self, register: Register, end: int) -> None:
+        self.show_bit_group(register.word_start, end, register.unfinished_word())
 
     def show_bit(self, start: int, end: int, bit: int) -> None:
         self.put(start, end, self.out_ann, self.bit_annotations[bit])
