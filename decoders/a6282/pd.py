@@ -68,7 +68,9 @@ class Decoder(ShiftDecoder):
             ohms = units.number(*rext.as_integer_ratio())
             self.note("rext %s ohm is under the %d ohm minimum" % (ohms, LEAST_REXT), "rext too low")
         current = output_current(rext, self.option("vdd") == "3.3")
-        self.current = units.milliamps(*current)
+        each_chip = "; ".join("chip %d: %%s" % chip for chip in range(chips))
+        self.outputs_form = "Outputs on at %s: %s" % (units.milliamps(*current), each_chip)
+        self.split = ("", [])  # type: tuple[str, list[str]]
         self.leds = LedOutputs(self.send, self.id, self.rate, OUTPUTS * chips, current[0] / current[1])
         self.word_texts = Memo(_word_texts)
         self.hex_of = Memo(hex_digits)
@@ -81,7 +83,7 @@ class Decoder(ShiftDecoder):
         self.show("word", start, end, self.word_texts[bits])
 
     def show_latch(self, start: int, end: int, bits: str) -> None:
-        words = " ".join([self.hex_of[word] for word in split_words(bits, OUTPUTS)])
+        words = " ".join(map(self.hex_of.__getitem__, self._words(bits)))
         first_word = [words[:4] + " ..."] if len(bits) > OUTPUTS else []
         self.show("latch", start, end, ["Latch " + words, words] + first_word + ["L"])
 
@@ -91,9 +93,8 @@ class Decoder(ShiftDecoder):
             self.leds.change(end, values=values, drive=values)
         if "output" in self.unwanted_classes:
             return
-        lists = [self.outputs_on[word] for word in split_words(bits, OUTPUTS)]
-        chips = "; ".join(["chip %d: %s" % numbered for numbered in enumerate(lists)])
-        text = "Outputs on at %s: %s%s" % (self.current, chips, " (blanked by OE)" if blanked else "")
+        lists = tuple(map(self.outputs_on.__getitem__, self._words(bits)))
+        text = self.outputs_form % lists + " (blanked by OE)" * blanked
         brief = "On: " + "; ".join(lists) + " (blanked)" * blanked
         self.show("output", start, end, [text, brief, "Blanked" if blanked else "On", "O"])
 
@@ -107,6 +108,12 @@ class Decoder(ShiftDecoder):
     def warn_left_over(self, start: int, end: int, clocks: int) -> None:
         text = "%s left over at the end: the latches may be out of step" % units.counted(clocks, "clock")
         self.warn(start, end, text, "Clocks left over")
+
+    def _words(self, bits: str) -> "list[str]":
+        """An update and its latch nearly always hold the same bits."""
+        if bits != self.split[0]:
+            self.split = (bits, split_words(bits, OUTPUTS))
+        return self.split[1]
 
     def _dimming_texts(self, low_and_period: "tuple[int, int]") -> "list[str]":
         duty = units.duty(*low_and_period)
