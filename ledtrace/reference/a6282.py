@@ -12,7 +12,14 @@ from ledtrace.reference.judge import judge
 from ledtrace.reference.model import PinModel
 from ledtrace.reference.rules import Limit, Rule
 from ledtrace.reference.series import Series
-from ledtrace.reference.shift import Register, bit_series, chain_length, clock_warnings, had_time_to_settle
+from ledtrace.reference.shift import (
+    BIT_STYLES,
+    Register,
+    chain_length,
+    clock_warnings,
+    had_time_to_settle,
+    single_bits,
+)
 from ledtrace.reference.wires import (
     NO_SAMPLES,
     Flags,
@@ -56,12 +63,13 @@ class A6282(PinModel):
 
     id = "a6282"
     required = ("clk", "sdi")
-    defaults: ClassVar[Mapping[str, Any]] = {"chips": 1, "vdd": "5.0", "rext": 910.0}
+    defaults: ClassVar[Mapping[str, Any]] = {"chips": 1, "vdd": "5.0", "rext": 910.0, "bits": "grouped"}
 
     def _read(self) -> None:
         chips = chain_length(self.options["chips"])
         gain, offset = CURRENT[self._choice("vdd", *CURRENT)]
         self._rext = self._amount("rext")
+        self._bit_style = self._choice("bits", *BIT_STYLES)
         self.current = gain / self._rext + offset
         self._le = self.pins.wire("le", tied=1)
         self._clocks = np.ascontiguousarray(edges_to(self.pins.wire("clk"), 1))
@@ -142,7 +150,10 @@ class A6282(PinModel):
 
     def _content(self) -> Iterator[Series]:
         register, oe = self._register, self.pins.wire("oe")
-        yield bit_series(self.pins, "clk", "sdi", "le")
+        if self._bit_style == "each":
+            yield single_bits(self.pins, "clk", "sdi", "le")
+        else:
+            yield from register.bit_groups(self._latches.ends, self.pins.last_edge)
         yield register.field_series("word", "Word {:04X}")
         yield Series("latch", *self._latches, lambda count: "Latch " + register.hex(count), register.latched)
         counts, samples = self._updates

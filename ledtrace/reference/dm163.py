@@ -12,7 +12,14 @@ from ledtrace.reference.judge import judge, judge_with_cut
 from ledtrace.reference.model import PinModel
 from ledtrace.reference.rules import Limit, Rule
 from ledtrace.reference.series import Series
-from ledtrace.reference.shift import Register, bit_series, chain_length, clock_warnings, had_time_to_settle
+from ledtrace.reference.shift import (
+    BIT_STYLES,
+    Register,
+    chain_length,
+    clock_warnings,
+    had_time_to_settle,
+    single_bits,
+)
 from ledtrace.reference.wires import Spans, between, edges_to, high_at, pairs, pulses, stays
 from ledtrace.reference.words import MHZ, NS, fixed
 
@@ -52,12 +59,13 @@ class DM163(PinModel):
 
     id = "dm163"
     required = ("dck", "sin", "lat_b")
-    defaults: ClassVar[Mapping[str, Any]] = {"chips": 1, "vdd": "5.0", "iout": 0.0}
+    defaults: ClassVar[Mapping[str, Any]] = {"chips": 1, "vdd": "5.0", "iout": 0.0, "bits": "grouped"}
 
     def _read(self) -> None:
         pins, chips = self.pins, chain_length(self.options["chips"])
         self._supply = SUPPLIES.index(self._choice("vdd", *SUPPLIES))
         self._iout = self._amount("iout", zero=True)
+        self._bit_style = self._choice("bits", *BIT_STYLES)
         self._clocks = np.ascontiguousarray(edges_to(pins.wire("dck"), 1))
         self._latches = edges_to(pins.wire("lat_b"), 0)
         self._counts = np.searchsorted(self._clocks, self._latches, "right")
@@ -137,7 +145,11 @@ class DM163(PinModel):
     def _content(self) -> Iterator[Series]:
         pins = self.pins
         rst_b, en_b = pins.wire("rst_b", tied=1), pins.wire("en_b")
-        yield bit_series(pins, "dck", "sin", "lat_b")
+        if self._bit_style == "each":
+            yield single_bits(pins, "dck", "sin", "lat_b")
+        else:
+            for bank in self._banks:
+                yield from bank.bit_groups(self._latches, pins.last_edge)
         for n, bank in enumerate(self._banks):
             yield bank.field_series("value", f"{bank.width}-bit value {{:02X}}")
             yield self._bank_series(n)

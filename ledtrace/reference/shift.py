@@ -1,6 +1,6 @@
 """What the two chips with a clock and a latch share: a chain's shift register, and its mistakes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from math import ceil
 from typing import Any
@@ -15,6 +15,7 @@ from ledtrace.reference.wires import Flags, Ints, Pins, Spans, edges_to, high_at
 from ledtrace.reference.words import NS, counted
 
 MOST_CHIPS = 1024
+BIT_STYLES = ("grouped", "each")
 # The longest delay from a clock to SDO or SOUT in either datasheet
 OUTPUT_DELAY = 30 * NS
 
@@ -85,11 +86,21 @@ class Register:
         transfer, place = spread(np.diff(begins, append=len(self.clocks)) // step)
         return begins[transfer] + (place + 1) * step
 
-    def field_series(self, cls: str, word: str) -> Series:
+    def field_series(self, cls: str, word: str | Callable[[int], str]) -> Series:
         counts = self.multiples(self.width)
         return Series(
             cls, self.clocks[counts - self.width], self.clocks[counts - 1], word, self._ending_at[counts]
         )
+
+    def bit_groups(self, latch_ends: Ints, last_edge: int) -> Iterator[Series]:
+        """The bits of each whole field, then those that each transfer, latched or still open, has left."""
+        yield self.field_series("bit", lambda value: _binary(value, self.width))
+        counts = np.append(self.latched, len(self.clocks))
+        left = np.diff(counts, prepend=0) % self.width
+        ends = np.append(latch_ends, last_edge)
+        counts, left, ends = (column[left > 0] for column in (counts, left, ends))
+        values = self._ending_at[counts] & (1 << left) - 1
+        yield Series("bit", self.clocks[counts - left], ends, _binary, values, left)
 
     def transfer_starts(self, otherwise: Ints) -> Ints:
         """The first clock of each latch's transfer, or the item of `otherwise` if it has none."""
@@ -130,7 +141,13 @@ class Register:
         return differs
 
 
-def bit_series(pins: Pins, clock: str, data: str, latch: str) -> Series:
+def _binary(value: int, bits: int) -> str:
+    """`bits` digits, spaced in fours from the right."""
+    spaces = (bits - 1) // 4
+    return f"{value:0{bits + spaces}_b}".replace("_", " ")
+
+
+def single_bits(pins: Pins, clock: str, data: str, latch: str) -> Series:
     clocks = edges_to(pins.wire(clock), 1)
 
     def following(edges: Ints) -> Ints:

@@ -103,6 +103,7 @@ def rt8532a(rng):
 
 def clocked(rng, chip, clock, data, controls, sizes, nanos):
     """Transfers of about the right sizes, with the other pins moving between the clocks and among them."""
+    chip += f":bits={rng.choice(['grouped', 'each'])}"
     rate = rng.choice(
         [None, MHZ, 24 * MHZ, 50 * MHZ, 70 * MHZ, 100 * MHZ, 110 * MHZ, 333_333_333, GHZ, FEMTO]
     )

@@ -17,6 +17,11 @@ from ledtrace.reference import Verdict
 from ledtrace.reference.words import quantity
 
 
+def bits(chip, script):
+    [model] = agreed(Wave(chip, MHZ, script))
+    return sorted((bit.start, bit.end, bit.text) for bit in model.annotations("bit"))
+
+
 def mic3291(script, options="", high=""):
     return agreed(Wave("mic3291" + options, MHZ, script, high))[0]
 
@@ -59,6 +64,7 @@ def test_numbers(value, unit, limit, text):
         ("a6282", {"chips": 0}),
         ("a6282", {"rext": 0.0}),
         ("a6282", {"vdd": "12"}),
+        ("a6282", {"bits": "all"}),
         ("a6282", {"x": 1}),
         ("dm163", {}),
     ],
@@ -185,6 +191,36 @@ def test_a6282_shows_unknown_bits_and_the_chain_that_would_fit():
     assert texts(model, "latch") == ["Latch ???D", "Latch 0000"]
     assert texts(model, "output")[0] == "Outputs on at 21.38 mA: chip 0: 0 2-3 5, unknown 6-15"
     assert texts(model, "warning")[1] == "32 clocks, expected 16 (chips=1); chips=2 would fit"
+
+
+def test_a6282_groups_a_whole_word_a_short_transfer_and_an_unfinished_word():
+    word, short, rest = (shifted(sent, "clk", "sdi", 1) for sent in ("1100000011011110", "101101", "00010"))
+    assert bits("a6282", f"9 {word} le 2 le 2 {short} le 2 le 2 {rest} 5 oe 9") == [
+        (10, 55, "1100 0000 1101 1110"),
+        (62, 81, "10 1101"),
+        (84, 103, "0 0010"),
+    ]
+
+
+def test_a6282_without_le_groups_the_bits_left_over():
+    script = "9 " + shifted("0000000000000001" + "0110", "clk", "sdi", 1)
+    assert bits("a6282", script) == [(10, 55, "0000 0000 0000 0001"), (58, 68, "0110")]
+
+
+def test_dm163_groups_each_banks_bits_apart():
+    low, high, rest = (shifted(sent, "dck", "sin", 1) for sent in ("111111" + "01", "00001111" + "100", "0"))
+    assert bits("dm163", f"9 {low} selbk {high} lat_b 2 lat_b 2 {rest} 9") == [
+        (10, 25, "11 1111"),
+        (28, 68, "01"),
+        (34, 55, "0000 1111"),
+        (58, 68, "100"),
+        (71, 72, "0"),
+    ]
+
+
+@pytest.mark.parametrize(("chip", "pins"), [("a6282", ("clk", "sdi")), ("dm163", ("dck", "sin"))])
+def test_each_bit_can_stand_alone(chip, pins):
+    assert bits(f"{chip}:bits=each", f"9 {shifted('10', *pins, 1)}") == [(10, 11, "1"), (13, 14, "0")]
 
 
 def test_dm163_figure_6_drives_15_of_256_times_15_of_64():
