@@ -136,17 +136,19 @@ class A6282(PinModel):
         if left and "le" not in self.pins.signals:
             text = f"{counted(left, 'clock')} left over at the end: the latches may be out of step"
             yield Series("warning", [int(self._clocks[-left])], [self.pins.last_edge], text)
-        counts = self._updates[0]
+        for faulty, text in self._faulty_clocks():
+            if faulty.any():  # Finding the updates is slow, and most captures need none here.
+                yield clock_warnings(self._clocks, faulty, self._updates[0], text.format)
+
+    def _faulty_clocks(self) -> Iterator[tuple[Flags, str]]:
+        """For each mistake that is told at an update: which clocks make it, and its text."""
         if "oe" in self.pins.signals:
             lit = self._transparent & ~high_at(self.pins.wire("oe"), self._clocks)
-            word = "{} with LE high and OE low: the LEDs show garbage".format
-            yield clock_warnings(self._clocks, lit, counts, word)
+            yield lit, "{} with LE high and OE low: the LEDs show garbage"
         if "sdo" in self.pins.signals:
             differs = self._register.contradicted_by(self.pins.wire("sdo"))
             differs &= had_time_to_settle(self._clocks, self._clocks, self.samplerate)
-            yield clock_warnings(
-                self._clocks, differs, counts, "SDO differs from the bits shifted in at {}".format
-            )
+            yield differs, "SDO differs from the bits shifted in at {}"
 
     def _content(self) -> Iterator[Series]:
         register, oe = self._register, self.pins.wire("oe")
