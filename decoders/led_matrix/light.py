@@ -70,8 +70,9 @@ class Turn:
     def lit(self) -> int:
         return sum([piece.lit for piece in self.pieces])
 
-    def is_black(self) -> bool:
-        return all(piece.is_black() for piece in self.pieces)
+    def words(self) -> "list[Piece]":
+        """The pieces that are not all zeros."""
+        return [piece for piece in self.pieces if not piece.is_black()]
 
 
 class Scan:

@@ -3,6 +3,8 @@
 from .light import Scan, alike
 
 MOST_SCANS = 256
+# Three bits of PWM. Fewer steps are as likely an animation, unless they repeat.
+_LEAST_LONE_STEPS = 7
 
 
 def _pictures(run: "list[Scan]") -> int:
@@ -36,15 +38,19 @@ class Modulation:
     def repeats(self, cycle: "list[Scan]", other: "list[Scan]") -> bool:
         return len(cycle) == len(other) and all(map(self.matches, cycle, other))
 
-    def needs_no_repeat(self, cycle: "list[Scan]") -> bool:
-        return False
+    def is_too_quick_to_see(self, run: "list[Scan]") -> bool:
+        return run[-1].end - run[0].start <= self.longest_picture
+
+    def needs_no_repeat(self, cycle: "list[Scan]", is_alone: bool) -> bool:
+        """`is_alone`: there is no other scan."""
+        raise NotImplementedError
 
 
 class BitAngle(Modulation):
-    """A scan for each bit plane, lit about twice as long as the last. Shifting may add to each."""
+    """A scan for each bit plane, lit two to four times as long as the last. Shifting may add to each."""
 
     def is_step(self, lesser: Scan, greater: Scan) -> bool:
-        return 1.12 * lesser.weight < greater.weight < 2.5 * lesser.weight + 2
+        return 1.12 * lesser.weight < greater.weight < 4.5 * lesser.weight + 2
 
     def is_cycle(self, run: "list[Scan]") -> bool:
         least, most = sorted((run[0].weight, run[-1].weight))
@@ -53,9 +59,10 @@ class BitAngle(Modulation):
     def matches(self, scan: Scan, other: Scan) -> bool:
         return alike(scan.weight, other.weight)
 
-    def needs_no_repeat(self, cycle: "list[Scan]") -> bool:
+    def needs_no_repeat(self, cycle: "list[Scan]", is_alone: bool) -> bool:
         weights = sorted(scan.weight for scan in cycle)
-        return len(cycle) > 2 and all(alike(2 * one, other) for one, other in zip(weights, weights[1:]))
+        doubles = all(alike(2 * one, other) for one, other in zip(weights, weights[1:]))
+        return doubles and (len(cycle) > 2 or (is_alone and self.is_too_quick_to_see(cycle)))
 
 
 class Pwm(Modulation):
@@ -79,6 +86,11 @@ class Pwm(Modulation):
         # The picture may change between cycles. Short runs happen by chance, as in a binary counter.
         steps = min(_pictures(cycle), _pictures(other))
         return len(cycle) == len(other) and (steps > 3 or super().repeats(cycle, other))
+
+    def needs_no_repeat(self, cycle: "list[Scan]", is_alone: bool) -> bool:
+        # LEDs that only come on are more often a growing bar.
+        is_fading = not self.is_rising and len(cycle) >= _LEAST_LONE_STEPS and _pictures(cycle) > 2
+        return is_fading and self.is_too_quick_to_see(cycle)
 
 
 class Search:
@@ -117,12 +129,8 @@ class Search:
         lead, tail = scans[:first], scans[first + len(cycle) :]
         pairs = list(zip(reversed(lead), reversed(cycle))) + list(zip(tail, cycle))
         fits = len(pairs) == scan_count - len(cycle) and all(self.kind.matches(*pair) for pair in pairs)
-        is_proven = len(pairs) > 1 and _pictures(cycle) > 2
-        return (
-            cycle
-            if fits and self.kind.is_cycle(cycle) and (is_proven or self.kind.needs_no_repeat(cycle))
-            else None
-        )
+        is_proven = (len(pairs) > 1 and _pictures(cycle) > 2) or self.kind.needs_no_repeat(cycle, not pairs)
+        return cycle if fits and self.kind.is_cycle(cycle) and is_proven else None
 
     def _is_repeat(self) -> bool:
         pair = self.runs[-2:]

@@ -162,5 +162,12 @@ class Decoder(LedDecoder):
         hint = "; check the options polarity and scan" if len(rows) > 2 else ""
         self.warn(start, end, "%s are on at once%s" % (_rows(rows), hint), "Several rows on")
 
+    def warn_joined(self, start: int, end: int) -> None:
+        self.warn(start, end, "No scan is whole: the frame joins parts of two", "Joined scans")
+
+    def warn_unfinished(self, start: int, end: int, rows: "Sequence[int]") -> None:
+        text = "The capture ends in its first scan, after %s" % _rows(rows).lower()
+        self.warn(start, end, text, "Unfinished scan")
+
     def warn_incomplete(self, start: int, end: int, missing: "Sequence[int]") -> None:
         self.warn(start, end, "Scan without %s: left out" % _rows(missing).lower(), "Incomplete scan")

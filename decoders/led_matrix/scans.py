@@ -31,6 +31,8 @@ class Scanner:
         # The rows of the last whole scan. None until one round has shown the order.
         self.usual = None  # type: set[int] | None
         self.direction = 0
+        # That round, until there is a whole scan.
+        self.first_round = []  # type: list[Turn]
         # A scan that lacks rows. It is whole if the next has the same: the firmware skips dark rows.
         self.lacking = None  # type: tuple[list[Turn], set[int]] | None
 
@@ -52,7 +54,12 @@ class Scanner:
         if self.usual and self.rows >= self.usual:
             self._close()
         self._drop_lacking()
+        if self.usual and self.first_round:
+            self.report.warn_joined(self.first_round[0].start, self.first_round[-1].end)
+            self._deliver(self.first_round, self.usual)
         self.cycles.settle()
+        if self.turns and not self.usual:
+            self.report.warn_unfinished(self.turns[0].start, self.turns[-1].end, sorted(self.rows))
 
     def _learn(self, turn: Turn) -> None:
         turns = self.turns + [turn]
@@ -61,10 +68,10 @@ class Scanner:
         self.rows.update(turn.rows)
         if not again and len(self.rows) < self.most_rows:
             return
-        one_round = turns[again[-1] + 1 :] if again else turns
+        self.first_round = turns[again[-1] + 1 :] if again else turns
         order = [other.rows[0] for other in (turns[again[-1] : -1] if again else turns)]
         origin, self.direction = _origin_and_direction(order)
-        self.usual = {row for other in one_round for row in other.rows}
+        self.usual = {row for other in self.first_round for row in other.rows}
         self.turns, self.rows = [], set()
         for other in turns[[other.rows[0] for other in turns].index(origin) :]:
             self.add(other)
@@ -89,7 +96,7 @@ class Scanner:
         self.lacking = None
 
     def _deliver(self, turns: "list[Turn]", rows: "set[int]") -> None:
-        self.usual = rows
+        self.usual, self.first_round = rows, []
         self.height = max(self.height, max(rows) + 1)
         if turns[-1].until is not None and not turns[0].is_cut:
             self.report.show_refresh(turns[0].start, turns[-1].until)

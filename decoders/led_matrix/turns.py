@@ -45,7 +45,8 @@ class TurnJudge:
             self._deliver(before)
         if turn:
             self._drop_blanking(turn)
-            if self.recent and self._complete_last(turn, is_open):
+            turn.is_cut = is_open and not self.recent
+            if not self.recent or self._complete_last(turn, is_open):
                 self._deliver(turn)
         self.scanner.finish()
 
@@ -104,7 +105,7 @@ class TurnJudge:
 
     def _drop_blanking(self, turn: Turn) -> None:
         if self.is_grey and 1 < len(turn.pieces) <= 3:
-            words = [piece for piece in turn.pieces if not piece.is_black()]
+            words = turn.words()
             if len(words) == 1 and (turn.lit() - words[0].lit) * _BLANKING < turn.lit():
                 turn.pieces = words
 
@@ -113,7 +114,7 @@ class TurnJudge:
         while len(turn.pieces) > len(model.pieces) and turn.pieces[0].is_black():
             del turn.pieces[0]
             turn.is_cut = True
-        if not self.is_grey and not turn.is_cut:
+        if not self.is_grey:
             return len(turn.pieces) >= len(model.pieces) or 2 * turn.lit() > model.lit()
         return len(turn.pieces) >= len(model.pieces) or _is_as_long(turn, model)
 
@@ -123,9 +124,11 @@ class TurnJudge:
         rest = turn.lit() - turn.pieces[-1].lit
         if (is_open or model.ghosts) and len(turn.pieces) > len(model.pieces) and alike(rest, model.lit()):
             turn.pieces.pop()  # it was for the next row
-        counts = [len(other.pieces) for other in self.recent if not other.is_black()] or [len(model.pieces)]
+        counts = [len(other.pieces) for other in self.recent if other.words()] or [len(model.pieces)]
         is_regular = min(counts) == max(counts) or not self.is_grey
-        if not (is_regular and len(turn.pieces) >= min(counts)) and not _is_as_long(turn, model):
+        has_all_data = is_regular and len(turn.pieces) >= min(counts)
+        has_all_colours = not self.is_grey and 0 < len(model.words()) <= len(turn.words())
+        if not (has_all_data or has_all_colours or _is_as_long(turn, model)):
             return False
         turn.period = max(turn.end - turn.start, model.period)
         last = turn.pieces[-1]

@@ -70,8 +70,27 @@ def test_pwm_whose_first_scans_are_the_same():
     assert seen.texts["frame"][0] == "Frame 1: 16x4 from 15 scans at 1.894 kHz"
 
 
-def test_one_cycle_of_bit_planes_is_enough():
-    assert run(FILM[:1], MODULATIONS["planes up"], True, True).decode().frames == SHOWN[:1]
+@each_gating
+@pytest.mark.parametrize("lines", [0, 2])
+def test_one_cycle_of_pwm_is_enough(by_oe, lines):
+    picture = FILM[0][: 1 << lines]
+    assert run([picture], MODULATIONS["pwm"], by_oe, True, lines).decode().frames == [greys(picture, 15)]
+
+
+@pytest.mark.parametrize("count", [2, 4])
+def test_one_cycle_of_bit_planes_is_enough(count):
+    most = 2**count - 1
+    picture = levels(0, most=most)
+    board = run([picture], lambda row: MODULATIONS["planes up"](row)[:count], True, True)
+    assert board.decode().frames == [greys(picture, most)]
+
+
+@pytest.mark.parametrize("ratio", [3, 4])
+def test_planes_need_not_double(ratio):
+    board = Board()
+    for _ in range(3):
+        board.show(0, bits(0b0101), 100).show(0, bits(0b0110), 100 * ratio)
+    assert board.decode().frames == [greys([[1, ratio, 1 + ratio] + [0] * 13], 1 + ratio)] * 3
 
 
 def test_the_option_sets_the_scans_to_a_frame():
@@ -147,6 +166,13 @@ def test_words_held_for_any_time_are_each_a_frame():
         for word in words:
             board.load(word).wait(rng.randint(100, 2000))
         assert board.decode().frames == [greys([word]) for word in words], seed
+
+
+def test_a_bar_that_shrinks_slowly_enough_to_see_is_not_grey():
+    board, words = Board(oe=False), ANIMATIONS["bar"][::-1]
+    for word in words:
+        board.load(word).wait(board.rate // 100)
+    assert board.decode().frames == [greys([word]) for word in words]
 
 
 def test_slow_blinking_is_not_grey():

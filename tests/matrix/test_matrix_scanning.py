@@ -106,7 +106,38 @@ def test_an_order_without_a_natural_start_begins_with_the_capture():
 def test_one_scan_is_a_frame_and_less_is_none():
     assert Board(8).scan(FILM[0]).decode().frames == SHOWN[:1]
     seen = Board(8).scan(FILM[0][:7]).decode()
-    assert (seen.frames, seen.texts["warning"]) == ([], ["No complete frame in the capture"])
+    assert not seen.frames
+    assert seen.texts["warning"] == [
+        "The capture ends in its first scan, after rows 0, 1, 2, 3, 4, 5, 6",
+        "No complete frame in the capture",
+    ]
+
+
+@pytest.mark.parametrize("order", [(1, 0), (2, 3, 0, 1), (1, 2, 3, 0, 1, 2)])
+def test_parts_of_two_scans_make_a_frame_if_there_is_no_other(order):
+    height = max(order) + 1
+    seen = Board(height).scan(FILM[0], order=order).decode()
+    assert seen.frames == [SHOWN[0][:height]]
+    assert seen.texts["warning"] == ["No scan is whole: the frame joins parts of two"]
+
+
+def test_a_row_that_is_lit_alone_is_annotated():
+    assert Board(8).show(3, FILM[0][0], 400).decode().texts["row"] == ["Row 3: lit for 40 µs"]
+    assert Board(8).load(FILM[0][0]).select(3).on().wait(400).decode().texts["row"] == ["Row 3"]
+
+
+def test_a_dm163_panel_that_is_cleared_after_each_row_keeps_its_first_frame():
+    board, film = Board(4, chip="dm163", oe=False), [colours(0), colours(1)]
+    for y, row in rows_of(film):
+        board.select(y).load(row).wait(2000).load([(0, 0, 0)] * 8).wait(3)
+    assert board.decode().frames == film
+
+
+def test_a_dm163_panel_that_starts_cleared_keeps_its_last_frame():
+    board, picture = Board(2, chip="dm163", oe=False).load([(0, 0, 0)] * 8), colours(0, 2)
+    for y, row in enumerate(picture):
+        board.select(y).load(row).wait(2000)
+    assert board.decode().frames == [picture]
 
 
 def test_binary_height_is_the_rows_scanned():
