@@ -1,6 +1,7 @@
 """The `ledtrace` command. Each module here is one subcommand, and imports what it needs only when run."""
 
 import functools
+import gc
 import io
 import os
 import sys
@@ -111,5 +112,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     # numpy's BLAS would start a thread for each core, and nothing here uses it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and annotations make many objects and no cycles, so frequent collections only cost time.
+    gc.set_threshold(100_000)
     named = tuple(name for name in COMMANDS if arguments[:1] == [name])
     build_app(named or COMMANDS)(arguments, prog_name="ledtrace")
