@@ -31,7 +31,13 @@ FAULTS = [
     ("sc644/clean_run", "count", "sc644/chip.py", "abs(target - first_code)", "abs(target - first_code) + 1"),
     ("sc644/clean_run", "table", "sc644/registers.py", "2.9, 2.8, 2.7", "2.9, 2.7, 2.8"),
     ("sc644/clean_run", "last frame", "common/ledlib/edges.py", "machine.deadline <= end", "False"),
-    ("a6282/clean_run", "bit order", "common/ledlib/shift.py", ":].decode()", ":].decode()[::-1]"),
+    (
+        "a6282/clean_run",
+        "bit order",
+        "common/ledlib/shift.py",
+        "length :].decode()",
+        "length :].decode()[::-1]",
+    ),
     (
         "a6282/clean_run",
         "count",
