@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ledtrace.capture import limits
-from ledtrace.capture.csv_layout import SIGROK, Layout, read_layout
+from ledtrace.capture.csv_layout import LOGIC_1, SIGROK, Layout, read_layout
 from ledtrace.capture.csv_rows import RowParser, Rows, Times
 from ledtrace.capture.inference import Printing, Seconds
 from ledtrace.capture.model import Capture, Progress, Samples
@@ -115,6 +115,11 @@ class _Reader:
         timeline = self._timeline(self._clock, wanted_rate)
         capture.finish(timeline, wanted_rate if timeline.tick else None)
         self._extend_to_stated_length()
+        if self._layout.format == LOGIC_1 and not self._repeats:
+            capture.note(
+                "Logic 1 does not export the capture's end, so it ends with its last edge. If the last "
+                "command is missing, repeat the last row with the time of the end."
+            )
         if self._ties:
             capture.note(
                 f"{counted(self._ties, 'row')} with the time of the row before replaced that row. "
@@ -137,15 +142,35 @@ class _Reader:
         if unit is None:
             return in_samples
         self._capture.details = {"start": clock.date or f"{clock.first * unit:.9f} s"}
-        return replace(in_samples, tick=unit, printing=clock.printing(unit))
+        printing = replace(clock.printing(unit), each_sample=self._lists_each_sample(clock))
+        if printing.digits is None and unit == 1 and not clock.date:
+            printing = replace(printing, digits=self._spreadsheet_decimals(clock))
+        return replace(in_samples, tick=unit, printing=printing)
+
+    def _spreadsheet_decimals(self, clock: _Clock) -> int | None:
+        """Excel saves ten digits, and so rounds the nanoseconds away from 10 s on."""
+        figures = len(str(int(max(abs(clock.first), abs(clock.first + clock.last)))))
+        if not 2 <= figures <= 4:
+            return None
+        rounded = 0
+        for block in self._capture.times():
+            ticks = np.abs(block + clock.first) * 10.0 ** (10 - figures)
+            ticks = ticks[ticks >= 1e9]
+            if (np.abs(ticks - np.rint(ticks)) > 1e-4).any():
+                return None
+            rounded += int(np.count_nonzero(np.rint(ticks) % 10))
+        return 10 - figures if rounded >= 8 else None
+
+    def _lists_each_sample(self, clock: _Clock) -> bool:
+        evenly = math.isclose(clock.last_step * (self._rows - 1), clock.last, rel_tol=0.05)
+        return evenly and self._repeats > 1
 
     def _marks_end(self, clock: _Clock) -> bool:
         """Logic 2 ends with a row that changes nothing, or has no data.
 
         sigrok's last row is a sample, as is that of any file with a row for each sample.
         """
-        evenly = math.isclose(clock.last_step * (self._rows - 1), clock.last, rel_tol=0.05)
-        if self._layout.format == SIGROK or (evenly and self._repeats > 1):
+        if self._layout.format == SIGROK or self._lists_each_sample(clock):
             return False
         if self._tail is None or not clock.last_step:
             return False

@@ -13,7 +13,8 @@ from ledtrace.capture.units import parse_rate
 from ledtrace.errors import CaptureError
 
 SIGROK = "sigrok CSV"
-_SALEAE = {"time [s]": "Saleae Logic 2 CSV", "time[s]": "Saleae Logic 1 CSV"}
+LOGIC_1 = "Saleae Logic 1 CSV"
+_SALEAE = {"time [s]": "Saleae Logic 2 CSV", "time[s]": LOGIC_1}
 _RATE = re.compile(r"sample ?rate\W{1,4}([0-9][0-9.,]* ?[a-z/]*)", re.IGNORECASE)
 _COUNT = re.compile(r"sample count\W{1,4}([0-9]{1,18})(?:[.,]([0-9]{1,9}))? ?([kmg]?)", re.IGNORECASE)
 

@@ -6,7 +6,7 @@ that rounding of each. All times here are seconds from the capture's first insta
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -38,6 +38,8 @@ class Printing:
     """The largest number of seconds that went through floating point."""
     from_zero: bool
     """The first instant is 0, and so most likely a sample."""
+    each_sample: bool = False
+    """Every sample is listed, not only the changes."""
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,8 @@ class Fit:
     rate: int
     tolerance: float
     """Seconds by which an interval may differ from a whole number of samples."""
-    unproven: bool = False
-    """Nothing coarser than the last digit fits."""
+    source: str = "the grid of its times"
+    """What the rate is inferred from, in words for the user."""
 
 
 def infer_rate(edges: Callable[[], Iterable[Seconds]], end: float, printing: Printing) -> Fit:
@@ -57,12 +59,13 @@ def infer_rate(edges: Callable[[], Iterable[Seconds]], end: float, printing: Pri
         if len(tried) >= _TRIED:
             break
     if len(tried) < 2:
-        return _coarsest(_distinct(np.zeros(1), tried if len(tried) else np.array([end])), printing)
+        tried = _distinct(np.zeros(1), tried if len(tried) else np.array([end]))
+        return _with_floor(_coarsest(tried, printing), tried, printing)
     while True:
         fit = _coarsest(tried, printing)
         grown = _distinct(tried, _strays(edges(), tried[0], fit))
         if len(grown) == len(tried):
-            return _with_start(fit, tried, printing)
+            return _with_floor(_with_start(fit, tried, printing), tried, printing)
         tried = grown
 
 
@@ -95,12 +98,34 @@ def _with_start(fit: Fit, edges: Seconds, printing: Printing) -> Fit:
     return finer if believed and finer.rate % fit.rate == 0 else fit
 
 
+def _with_floor(fit: Fit, edges: Seconds, printing: Printing) -> Fit:
+    """A slow grid under a regular signal is the firmware's, and says nothing of the analyzer."""
+    rate = math.lcm(fit.rate, _MHZ)
+    printable = printing.digits is None or rate <= 10**printing.digits
+    if fit.rate >= _MHZ or printing.each_sample or not printable or not _is_regular(edges, fit.rate):
+        return fit
+    return replace(fit, rate=rate, source="its round times, which are too regular for a slower analyzer")
+
+
+def _is_regular(edges: Seconds, rate: int) -> bool:
+    """Pulses repeat exactly. An analyzer as slow as the grid would make some a sample longer or shorter."""
+    lengths = np.rint(np.diff(edges) * rate)
+    by_level = set(lengths[::2].tolist()), set(lengths[1::2].tolist())
+    wobbling = [length for own in by_level for length in own if length + 1 in own]
+    # Two long pauses may differ by one step of the firmware's too.
+    if len(wobbling) > 1 or any(length <= max(4, 50e-6 * rate) for length in wobbling):
+        return False
+    return len(lengths) < 24 or bool(np.mean(lengths[2:] == lengths[:-2]) >= 0.25)
+
+
 def _coarsest(times: Seconds, printing: Printing) -> Fit:
     ticks, per_second = _ticks(times, printing)
     step = int(np.gcd.reduce(ticks))
     count, kinds = min(len(ticks) - 1, 64), len(set(np.diff(ticks).tolist()))
     # Each grid is scored by how unlikely it is to fit by chance, as a logarithm.
-    best = Fit(per_second // math.gcd(step, per_second), 0.5 / per_second, step == 1)
+    best = Fit(per_second // math.gcd(step, per_second), 0.5 / per_second)
+    if step == 1:
+        best = replace(best, source="the last digit of its times, as no coarser grid fits")
     best_score = count * math.log(max(step, 1))
     for rate in _fitting_rates(ticks, per_second):
         # A steady signal repeats a few intervals, and so fits some odd rate however long it lasts.

@@ -98,9 +98,8 @@ def _own_rate(capture: Capture, timeline: Timeline, tick: Fraction) -> int:
     fit = infer_rate(
         lambda: (block * seconds for block in timeline.edges()), timeline.last * seconds, timeline.printing
     )
-    how = "the last digit of its times, as no coarser grid fits" if fit.unproven else "the grid of its times"
     capture.note(
-        f"The file gives no sample rate: {rate_text(fit.rate)} is inferred from {how}. "
+        f"The file gives no sample rate: {rate_text(fit.rate)} is inferred from {fit.source}. "
         "If you know the analyzer's rate, give it with --samplerate."
     )
     return fit.rate

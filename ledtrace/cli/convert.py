@@ -1,5 +1,6 @@
 """ledtrace convert"""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +9,7 @@ import typer
 from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
-from ledtrace.errors import Exit, UsageError
+from ledtrace.errors import Exit, LedtraceError, UsageError
 
 if TYPE_CHECKING:
     from ledtrace.capture import Capture
@@ -43,8 +44,19 @@ def command(
     write_sr(
         capture, written, [capture.channel_index(name) for name in channels] if channels else _most(capture)
     )
+    _note_stored_options(capture, options)
     batch.say_notes(capture)
     return Exit.OK
+
+
+def _note_stored_options(capture: "Capture", given: ReadOptions) -> None:
+    """Without them, the new file would decode to other values than the old one."""
+    from ledtrace.regress.store import read_setup
+
+    with suppress(LedtraceError):
+        stored = read_setup(capture.path)
+        if stored and stored.options not in (given, ReadOptions()):
+            capture.note("The reading options stored beside it are not applied, only those given to convert.")
 
 
 def _most(capture: "Capture") -> list[int]:

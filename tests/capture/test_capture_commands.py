@@ -195,3 +195,11 @@ def test_finding_captures(tmp_path):
         "dump",
         "absent",
     ]
+
+
+def test_convert_says_that_it_leaves_stored_options_out(cli, tmp_path):
+    path, out = save(tmp_path, WRITERS["sr"](shifted_out([0xC0DE]))), tmp_path / "out.sr"
+    assert cli("regress", path, "--update", "--invert", "SDI").status == 0
+    assert "stored beside it are not applied" in cli("convert", path, "-o", out).err
+    assert cli("convert", path, "-o", out, "--invert", "SDI").err == ""
+    assert "Latch 3F21" in cli("decode", out).out

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from capture_files import WITHOUT_RATE, WRITERS, irregular, read, save, table
 
+import ledtrace
 from ledtrace.capture import ReadOptions, open_capture
 
 MHZ = 10**6
@@ -42,7 +43,7 @@ def test_an_export_may_start_and_end_between_samples(tmp_path, megahertz, phase,
 @pytest.mark.parametrize(
     ("microseconds", "digits", "rate"),
     [
-        ([0, 10, 30, 40, 45], 9, 100_000),
+        ([0, 10, 30, 40, 45], 9, MHZ),
         ([0, 7, 14, 21, 28], 9, MHZ),
         # A steady signal fits 4 kHz; only the start shows the analyzer's rate.
         ([0, *(7 / 24 + time for time in (0, 250, 1000, 1250, 2000)), 2100], 9, 24 * MHZ),
@@ -53,8 +54,13 @@ def test_an_export_may_start_and_end_between_samples(tmp_path, megahertz, phase,
         ([0, 0.01, 0.02, 0.03], 9, 100 * MHZ),
         # One edge a nanosecond off the grid of the others is a fact, not rounding.
         ([0, 0.01, 0.02, 0.029, 0.04, 0.05, 0.06, 0.07, 0.08], 9, 1000 * MHZ),
-        ([0, 5, 9], 9, 200_000),
-        ([0, 4], 9, 250_000),
+        ([0, 5, 9], 9, MHZ),
+        ([0, 4], 9, MHZ),
+        ([0, 2.5, 5, 10, 20], 9, 2 * MHZ),
+        # Times printed to 10 µs say nothing finer.
+        ([0, 10, 30, 40, 50], 5, 100_000),
+        # A slow analyzer sees pulses of 31 µs now as 30, now as 40.
+        ([0, *np.ceil(np.arange(1, 40) * 3.1) * 10, 1300], 9, 100_000),
     ],
 )
 def test_few_or_regular_edges_stay_where_they_are(tmp_path, microseconds, digits, rate):
@@ -87,3 +93,55 @@ def test_a_lower_rate_moves_edges_and_says_so(tmp_path):
     capture = opened(tmp_path, np.array([0, 1.2, 4.1, 4.3, 6.8, 9]) / 1e6, samplerate="1MHz")
     assert (read(capture).signals, capture.length) == (((0, (1, 7)),), 9)
     assert "moved to the nearest sample" in capture.notes[0]
+
+
+def pulse_trains(width, *counts):
+    """In seconds: off for 12 ms, on for 2 ms, then trains of low pulses 1 ms apart."""
+    lengths = [0, 12_000, 2000]
+    for count in counts:
+        lengths += [width] * (2 * count - 1) + [1000]
+    return np.cumsum(lengths) / 1e6
+
+
+@pytest.mark.parametrize(
+    ("stack", "width", "values"),
+    [
+        ("mic3291:dc=A", 10, ["Level 15 (250 mV, 20.16 mA)", "Level 14 (235 mV, 18.95 mA)"]),
+        ("sempulse:spif=A", 10, ["Write 0x01 = 0x00"]),
+        ("sempulse:spif=A", 200, ["Write 0x01 = 0x00"]),
+    ],
+)
+def test_a_driver_on_round_times_decodes_to_sure_values(tmp_path, stack, width, values):
+    found = ledtrace.decode(opened(tmp_path, pulse_trains(width, 2, 1)).path, stack)
+    assert [each.text for each in found if each.class_id in ("level", "write", "warning")] == values
+
+
+def test_a_row_for_each_sample_shows_a_slow_rate(tmp_path):
+    rows = [[f"{row / 1e5:.9f}", row // 5 % 2] for row in range(50)]
+    assert open_capture(save(tmp_path, table("Time [s],A", rows))).samplerate == 100_000
+
+
+@pytest.mark.parametrize("megahertz", [12, 24, 25, 100])
+@pytest.mark.parametrize("start", [0, 9.9999, 42, -11])
+def test_a_spreadsheet_that_keeps_ten_digits_keeps_the_rate(tmp_path, megahertz, start):
+    edges = irregular(1, 300, channels=1).signals[0][1]
+    times = [start + sample / (megahertz * MHZ) for sample in (0, *edges)]
+    rows = [[f"{round(time, 9):.10G}", row % 2] for row, time in enumerate(times)]
+    found = read(open_capture(save(tmp_path, table("Time [s],A", rows))))
+    assert (found.rate, found.signals[0][1]) == (megahertz * MHZ, edges)
+
+
+def test_a_logic_1_export_says_that_it_has_no_end(tmp_path):
+    rows = [["0.000000000", 0], ["0.000001000", 1], ["0.000003000", 0]]
+    assert "ends with its last edge" in open_capture(save(tmp_path, table("Time[s],A", rows))).notes[-1]
+    ended = open_capture(save(tmp_path, table("Time[s],A", [*rows, ["0.001000000", 0]])))
+    assert (ended.length, len(ended.notes)) == (1000, 1)
+
+
+@pytest.mark.parametrize("kilohertz", [50, 100, 200])
+@pytest.mark.parametrize("width", [20.2, 30.05, 30.4, 31.5])
+def test_a_slow_analyzer_makes_no_violation_of_legal_pulses(tmp_path, kilohertz, width):
+    rate = kilohertz * 1000
+    times = np.ceil(pulse_trains(width, 4, 3, 5, 6) * rate - 1e-9) / rate
+    found = ledtrace.decode(opened(tmp_path, times).path, "mic3291:dc=A")
+    assert [each.text for each in found if each.class_id == "violation"] == []
