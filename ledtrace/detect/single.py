@@ -44,7 +44,7 @@ def _by_signal(line: Line, samplerate: int | None) -> dict[str, Rank]:
     hertz = pwm.frequency(line) * samplerate
     trains = Trains(line, samplerate)
     ranks = _as_trains(trains) if trains.plausible and not trains.coded else {}
-    if not 20 <= hertz <= 200_000 or (ranks and trains.even and trains.in_a_row):
+    if not 20 <= hertz <= 200_000 or (ranks and trains.even and trains.unlike_pwm):
         return ranks
     if trains.mostly_lone:
         ranks = {}

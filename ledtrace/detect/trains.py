@@ -61,9 +61,13 @@ class Trains:
         return self.count >= 4 and share(self._sizes == 1) >= 0.7
 
     @property
-    def in_a_row(self) -> bool:
-        """Trains follow one another too soon to be PWM between steady levels."""
-        return not self.mostly_lone and count(self._highs[self._last & self._goes_on] < 8000) >= 2
+    def unlike_pwm(self) -> bool:
+        """Trains in a row, or that start with a preset's set-up, or that have the holds of SemPulse."""
+        start_ups = self._highs[self._off & self._goes_on]
+        presets = (start_ups > 33) & (start_ups < 52) & (abs(start_ups / max(self._usual_high, 1) - 1) > 0.2)
+        marked = (presets.any() and self._sizes.max(initial=0) <= 17) or self._is_legal_sempulse()
+        in_a_row = count(self._highs[self._last & self._goes_on] < 8000) >= 2
+        return bool(not self.mostly_lone and (in_a_row or (self.count >= 2 and marked)))
 
     @property
     def plausible(self) -> bool:
@@ -104,6 +108,9 @@ class Trains:
         """The evidence for a MIC3291, less that for SemPulse."""
         return self._unlike_sempulse() - self._unlike_mic3291()
 
+    def _is_legal_sempulse(self) -> bool:
+        return 2 * len(self._pair().writes) == self.count and not self._unlike_sempulse()
+
     def _is_mode_pulse(self) -> Flags:
         lows = self._lows
         window = ((lows >= 90) & (lows <= 175)) | ((lows >= 380) & (lows <= 550))
@@ -118,6 +125,12 @@ class Trains:
         shutdowns = (
             self._off & self._whole & (lows < 9000) & ~np.append(False, self._pulse & (highs < 130))[:-1]
         )
+        # Holds that are all too short or too long still leave trains that pair up as writes.
+        values = (self._sizes - 1).tolist()
+        meant_as_writes = self.count % 2 == 0 and suits_sc644(
+            list(zip(values[::2], values[1::2], strict=True))
+        )
+        keeps_failing = max(count(timeouts), count((gaps > 260) & (gaps < 480))) >= 2
         return (
             _weigh(self._is_mode_pulse(), 1.5)
             + _weigh(shutdowns, 1.5)
@@ -127,6 +140,7 @@ class Trains:
             + _weigh((gaps <= 260) & (gaps > 3 * self._usual_high), 1)
             # A hold that is too short also leaves an address to time out: that is one fault.
             + (_weigh(timeouts, 1) if count(timeouts) > count(gaps < 480) else 0)
+            + (0.5 if keeps_failing and not meant_as_writes else 0)
         )
 
     def _unlike_mic3291(self) -> float:
@@ -137,12 +151,13 @@ class Trains:
             len({address for address, _ in writes}) if suits_sc644(writes) and not timeouts.any() else 0
         )
         slow = middle(lows)
+        # Slow pulses are a likely fault of a MIC3291's driver. A burst that does nothing or wraps is not.
+        senseless = _weigh(lone, 1) + _weigh(self._sizes > 18, 1) + _weigh(self._sizes > 34, 0.5)
         return (
             (2 if slow >= 70 and len(lows) >= 6 else 1 if slow > 32 + self._tick else 0)
+            + senseless
+            + ((1 if registers else 0.5) if senseless and self._is_legal_sempulse() else 0)
             + (2 if registers >= 4 and len(writes) >= 6 else 1 if registers >= 3 else 0)
-            + _weigh(lone, 1)
-            + _weigh(self._sizes > 18, 1)
-            + _weigh(self._sizes > 34, 0.5)
             + (1.5 if len(pauses) >= 2 and pauses.all() and not timeouts.any() else 0)
         )
 

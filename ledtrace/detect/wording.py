@@ -13,7 +13,7 @@ from ledtrace.engine import library
 from ledtrace.engine.syntax import StageSpec, format_stack
 from ledtrace.text import printable
 
-_MOST_LISTED = 12
+_MANY = 12
 
 
 def origin(capture: Capture, reading: Reading, lines: Sequence[Line]) -> str:
@@ -33,11 +33,9 @@ def undecided(capture: Capture, readings: Mapping[str, Reading]) -> str:
         head = "no chip fits for certain. If this is the one, give it:"
     else:
         head = f"{len(readings)} readings fit. Give the one that is right:"
-    rows = [f"  -P {shlex.quote(text)}" for text in readings][:_MOST_LISTED]
-    if len(readings) > _MOST_LISTED:
-        rows.append(
-            f"  and {len(readings) - _MOST_LISTED} more. A part of the stack, such as the chip, narrows them."
-        )
+    rows = [f"  -P {shlex.quote(text)}" for text in readings]
+    if len(readings) > _MANY:
+        rows.append("A part of the stack, such as the chip or one channel, narrows them.")
     remarks = dict.fromkeys(reading.remark for reading in readings.values() if reading.remark)
     notes = [f"Note: {remark}." for remark in remarks]
     return "\n".join(map(printable, [f"{capture.path}: {head}", *rows, *notes]))
@@ -58,6 +56,7 @@ def nothing_fits(capture: Capture, lines: Sequence[Line], chips: Sequence[str]) 
         parts.append(f"Only {_looked_at(capture)}.")
     if not capture.samplerate and set(chips) & set(single.PINS):
         parts.append("A single-wire chip cannot be told without a sample rate: give --samplerate.")
+    parts += capture.notes  # a low --samplerate may have taken the edges
     forms = [f"  -P {shlex.quote(_form(chip, active))}" for chip in chips]
     return "\n".join(
         [printable(" ".join(parts)), "Give the decoder and its channels:", *map(printable, forms)]

@@ -247,3 +247,46 @@ def test_two_chips_on_one_capture_are_listed():
 def test_a_data_name_on_an_idle_channel_does_not_hide_the_data():
     capture = transfers(32, 32, names={"CLK": "CLK", "SDI": "D1", "LE": "LE", "OE": "SDI"})
     assert detect(capture).chosen == "a6282:clk=CLK:sdi=D1:le=LE:chips=2"
+
+
+def bursts(sizes, rest, width=10 * US, start_up=2 * MS):
+    """After a shutdown that suits both single-wire chips."""
+    bus = mic3291.Driver(level=1).pulse(15 * MS, start_up)
+    for size in sizes:
+        for left in reversed(range(size)):
+            bus.pulse(width, width if left else rest)
+    return renamed(bus.wave.capture(4 * MHZ), {"DC": "D0"})
+
+
+@pytest.mark.parametrize(
+    ("capture", "stack"),
+    [
+        (bursts([4, 9, 3], 20 * MS), "mic3291:dc=D0"),
+        (bursts([4, 9, 3, 12], 300 * US), "mic3291:dc=D0"),
+        (bursts([9, 6], 20 * MS, 20 * US, start_up=42 * US), "mic3291:dc=D0"),
+        (bursts([1, 8], MS), "sempulse:spif=D0,sc644"),
+        (bursts([2, 25], MS, 20 * US), "sempulse:spif=D0,sc644"),
+        (bursts([2, 25], MS, 100 * US), "sempulse:spif=D0,sc644"),
+    ],
+)
+def test_what_makes_sense_for_one_chip_only_is_chosen(capture, stack):
+    assert detect(capture).chosen == stack
+
+
+@pytest.mark.parametrize(("rest", "width"), [(300 * US, 10 * US), (20 * MS, 10 * US), (MS, 40 * US)])
+def test_one_wrong_delay_in_a_driver_does_not_make_it_the_other_chips(rest, width):
+    listed = detect(bursts([2, 11, 6, 4], rest, width)).listed
+    assert [stack.partition(",")[0] for stack in listed[:2]] == ["mic3291:dc=D0", "sempulse:spif=D0"]
+
+
+def test_every_reading_is_listed():
+    dimmers = [rt8532a.Driver().dim(1000, duty, 20).wave.capture(MHZ) for duty in range(20, 36)]
+    names = [f"D{number}" for number in range(16)]
+    capture = MemoryCapture(names, MHZ, [signals_of(each)["PWM"] for each in dimmers], dimmers[0].length)
+    assert detect(capture).listed == [f"rt8532a:pwm={name}" for name in names]
+
+
+def test_nothing_fits_tells_what_became_of_the_edges(tmp_path):
+    (tmp_path / "a.csv").write_text("Time [us],A\n0,0\n10,1\n20,0\n9000,0\n")
+    capture = open_capture(tmp_path / "a.csv", ReadOptions(samplerate="1kHz"))
+    assert "shorter than a sample may be lost" in detect(capture).message
