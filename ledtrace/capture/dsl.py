@@ -79,7 +79,7 @@ class DslCapture(Capture):
         for piece in self._pieces(channel):
             data = np.frombuffer(piece, np.uint8)
             earlier = data * np.uint8(2)
-            earlier[1:] |= data[:-1] >> 7
+            earlier[1:] |= data[:-1] >> np.uint8(7)
             earlier[0] |= piece[0] & 1 if before is None else before
             flips = data ^ earlier
             busy = np.flatnonzero(flips != 0)

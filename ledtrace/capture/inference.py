@@ -53,7 +53,7 @@ class Fit:
 
 def infer_rate(edges: Callable[[], Iterable[Seconds]], end: float, printing: Printing) -> Fit:
     """`edges` gives the times after the first instant. That instant and `end` may be off the grid."""
-    tried = np.empty(0)
+    tried: Seconds = np.empty(0)
     for block in edges():
         tried = _distinct(tried, block[:_TRIED])
         if len(tried) >= _TRIED:

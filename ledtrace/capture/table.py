@@ -29,7 +29,7 @@ class TableCapture(Capture):
         self.notes = []
         self._spool = Spool()
         self._first = np.full(len(names), UNKNOWN, np.uint8)
-        self._latest = self._first.copy()
+        self._latest: NDArray[np.uint8] = self._first.copy()
         self._with_gaps: set[int] = set()
 
     def add(self, times: Ticks, states: States) -> None:

@@ -126,7 +126,7 @@ class Scanner:
         padded = bytes(self._PAD) + text
         self.text = text
         self.bytes = np.frombuffer(padded, np.uint8)[self._PAD :]
-        self._words = np.ndarray((len(padded) - 7,), "<u8", padded, strides=(1,))
+        self._words: NDArray[np.uint64] = np.ndarray((len(padded) - 7,), "<u8", padded, strides=(1,))
 
     def last_bytes(self, ends: Samples, counts: Samples) -> NDArray[np.uint64]:
         """Up to 8 bytes before each end, as a little-endian number with zeros in place of the others."""

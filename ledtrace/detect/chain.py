@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledtrace.capture.model import Samples
 from ledtrace.detect.bus import Bus
@@ -23,12 +24,14 @@ class Chain(NamedTuple):
 
 
 def chain(bus: Bus, bits: int, select: Line | None = None) -> Chain:
-    counts, sizes = bus.counts, np.full(len(bus.counts), bits)
-    first = np.arange(len(counts)) == 0
+    counts = bus.counts
+    sizes: NDArray[np.int64] = np.full(len(counts), bits)
+    first: NDArray[np.bool_] = np.arange(len(counts)) == 0
     if select:
         low = low_clocks(bus, select)
         counts, sizes = np.append(low, counts - low), np.repeat([BANK_0, BANK_1], len(low))
-        counts, sizes, first = (each[counts > _GLITCH] for each in (counts, sizes, np.tile(first, 2)))
+        kept = counts > _GLITCH
+        counts, sizes, first = counts[kept], sizes[kept], np.tile(first, 2)[kept]
     chips = np.maximum((counts + sizes // 2) // sizes, 1)
     missed = np.abs(counts - chips * sizes)
     # A glitch or a bit too few still tells the length.
