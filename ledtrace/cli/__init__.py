@@ -78,7 +78,7 @@ def _exiting(command: Callable[..., Exit]) -> Callable[..., None]:
             terminal.say("out of memory; take the capture in parts with --from and --to")
             status = Exit.BAD_INPUT
         finally:
-            terminal.hide_progress()
+            terminal.end_progress()
         raise typer.Exit(int(status))
 
     return run

@@ -23,7 +23,7 @@ def say_notes(capture: "Capture") -> None:
 def opened(path: Path, stack: str | None, options: ReadOptions) -> Iterator["Job"]:
     from ledtrace.job import open_job
 
-    terminal.label_progress(path.name)
+    terminal.begin_progress(path.name)
     job = open_job(path, stack, options, terminal.show_progress)
     if job.origin:
         terminal.say(f"{path}: {job.describe_origin()}")

@@ -39,7 +39,7 @@ def command(
     if target and target.suffix.lower() != ".sr":
         # `convert *.csv` with two files would replace the second.
         raise UsageError(f"{target}: the file to write should end in .sr. To use this name, give it with -o.")
-    terminal.label_progress(file.name)
+    terminal.begin_progress(file.name)
     capture = open_capture(file, options, on_progress=terminal.show_progress)
     write_sr(
         capture, written, [capture.channel_index(name) for name in channels] if channels else _most(capture)

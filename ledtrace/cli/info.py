@@ -33,7 +33,7 @@ def command(
 
     def describe(path: Path) -> Exit:
         nonlocal gap
-        terminal.label_progress(path.name)
+        terminal.begin_progress(path.name)
         capture = open_capture(path, options, on_progress=terminal.show_progress)
         if output_format is Format.JSON:
             terminal.write(summary.as_json(capture))

@@ -80,10 +80,14 @@ def _outcomes(cases: list[Path], request: "Request", jobs: int) -> Generator["Ou
     if jobs > 1 and len(cases) > 1:
         from ledtrace.regress.pool import run_cases
 
-        yield from run_cases(cases, request, jobs)
+        terminal.begin_progress(counted(len(cases), "capture"))
+        with closing(run_cases(cases, request, jobs)) as outcomes:
+            for done, outcome in enumerate(outcomes, 1):
+                terminal.show_progress(done / len(cases))
+                yield outcome
         return
     for path in cases:
-        terminal.label_progress(path.name)
+        terminal.begin_progress(path.name)
         yield run_case(path, request, terminal.show_progress)
 
 

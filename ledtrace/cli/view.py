@@ -35,6 +35,6 @@ def command(
         # The notes on the capture come when this inner block ends, so before PulseView opens.
         with batch.opened(file, shared.one_stack(stacks), options) as job:
             launch = scratch.enter_context(session.prepared(find_pulseview(program), job))
-        terminal.hide_progress()
+        terminal.end_progress()
         session.run(launch)
     return Exit.OK

@@ -125,6 +125,8 @@ def _relay(lines: IO[str], capture: Capture, stack: Stack, listener: Listener) -
     kinds = {(kind.decoder, kind.id): kind for stage in stack.stages for kind in stage.decoder.classes}
     batch: list[RawAnnotation] = []
     unread = ""
+    progress = capture.on_progress or (lambda fraction: None)
+    progress(0)
     for line in lines:
         # A text may hold line breaks, so what does not parse is tried again with the next line.
         match = _LINE.fullmatch(line) or _LINE.fullmatch(unread + line)
@@ -139,8 +141,7 @@ def _relay(lines: IO[str], capture: Capture, stack: Stack, listener: Listener) -
         if len(batch) >= _BATCH:
             listener.on_annotations(batch)
             batch = []
-            if capture.on_progress:
-                capture.on_progress(int(match[2]) / capture.length)
+        progress(int(match[2]) / capture.length)
     if batch:
         listener.on_annotations(batch)
     return unread
