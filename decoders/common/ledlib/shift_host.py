@@ -27,7 +27,7 @@ def split_words(bits: str, size: int) -> "list[str]":
 def _group_texts(bits: str) -> "list[str]":
     """Spaced as the hex digits are."""
     ends = range(len(bits) % 4 or 4, len(bits) + 1, 4)
-    return [" ".join([bits[max(0, end - 4) : end] for end in ends])] + ["B"] * (len(bits) > 1)
+    return [" ".join([bits[max(0, end - 4) : end] for end in ends])] + ["…"] * (len(bits) > 1)
 
 
 class ShiftDecoder(PinDecoder):
