@@ -189,3 +189,19 @@ def test_help_imports_nothing_heavy():
     imported = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
     assert "ledtrace.cli.report" in imported
     assert not {"numpy", "rich", "matplotlib", "jinja2", "PIL", "vcd"} & set(imported)
+
+
+@pytest.mark.parametrize("engine", ["embedded", "sigrok-cli"])
+def test_damage_found_halfway_is_not_taken_for_the_end_of_the_capture(cli, tmp_path, sigrok_cli, engine):
+    once, path = tmp_path / "once.sr", tmp_path / "damaged.sr"
+    write_sr(a6282.Driver(LE=1).shift(0xC0DE).wave.capture(20 * MHZ), once)
+    with zipfile.ZipFile(once) as old, zipfile.ZipFile(path, "w") as new:
+        for name in ("version", "metadata", "logic-1-1"):
+            new.writestr(name, old.read(name))
+        new.writestr("logic-1-2", b"\x04" * 99)
+    path.write_bytes(path.read_bytes().replace(b"\x04" * 99, b"\x05" * 99))
+    result = cli("decode", path, "-P", PINS, "--engine", engine)
+    assert result.status == 2
+    assert "damaged.sr" in result.err
+    assert "Latch" not in result.out, "with LE high, only the end of the capture gives a latch"
+    assert ("incomplete" in result.err) == bool(result.out)
