@@ -35,7 +35,7 @@ LEAST_REXT = 374
 def output_current(rext: float, low_voltage: bool) -> "tuple[int, int]":
     """In mA, as a fraction: gain / rext + offset, with both given here in hundredths."""
     gain, offset = (1848310, 67) if low_voltage else (1884120, 68)
-    ohms, per = float(rext).as_integer_ratio()
+    ohms, per = rext.as_integer_ratio()
     return gain * per + offset * ohms, 100 * ohms
 
 

@@ -8,7 +8,7 @@ from ledlib.machine import Pins
 from ledlib.memo import Memo
 from ledlib.options import CHIPS, VDD
 from ledlib.packet import ROW_CHANNELS, LedOutputs
-from ledlib.shift_host import BITS, BITS_ROW, ShiftDecoder, hex_digits, split_words
+from ledlib.shift_host import BITS, BITS_ROW, ShiftDecoder, split_words
 
 from .chip import A6282, LEAST_REXT, OUTPUTS, output_current
 
@@ -63,7 +63,7 @@ class Decoder(ShiftDecoder):
     serial_out = "SDO"
 
     def build(self, pins: Pins) -> A6282:
-        chips, rext = self.option("chips"), float(self.option("rext"))
+        chips, rext = self.option("chips"), self.option("rext")
         if rext < LEAST_REXT:
             ohms = units.number(*rext.as_integer_ratio())
             self.note("rext %s ohm is under the %d ohm minimum" % (ohms, LEAST_REXT), "rext too low")
@@ -73,7 +73,6 @@ class Decoder(ShiftDecoder):
         self.split = ("", [])  # type: tuple[str, list[str]]
         self.leds = LedOutputs(self.send, self.id, self.rate, OUTPUTS * chips, current[0] / current[1])
         self.word_texts = Memo(_word_texts)
-        self.hex_of = Memo(hex_digits)
         self.outputs_on = Memo(_outputs_on)
         self.dimming_texts = Memo(self._dimming_texts)
         return A6282(pins, self.rate, chips, self)

@@ -72,14 +72,14 @@ class Decoder(ShiftDecoder):
     serial_out = "SOUT"
 
     def build(self, pins: Pins) -> DM163:
-        chips, iout = self.option("chips"), float(self.option("iout"))
+        chips, iout = self.option("chips"), self.option("iout")
         self.leds = LedOutputs(self.send, self.id, self.rate, OUTPUTS * chips, iout or None)
         self.latched = [self.leds.state["values"]] * 2
-        self.hex_of = Memo(hex_digits)
         self.value_texts = Memo(_value_texts)
         self.value_of = Memo(_value)
         self.percent_of = _drive_texts(100, 1, 1)
-        self.milliamps_of = _drive_texts(*iout.as_integer_ratio(), decimals=2)
+        top, bottom = iout.as_integer_ratio()
+        self.milliamps_of = _drive_texts(top, bottom, 2)
         return DM163(pins, self.rate, chips, self.option("vdd") == "3.3", self)
 
     def show_value(self, start: int, end: int, bits: str) -> None:

@@ -46,7 +46,7 @@ class Decoder(PinDecoder):
     lowest_rate = chip.LOWEST_RATE
 
     def build(self, pins: Pins) -> chip.MIC3291:
-        self.rset = float(self.option("rset"))
+        self.rset = self.option("rset")
         self.leds = LedOutputs(self.send, self.id, self.rate, 1, _FULL_MILLIVOLTS / self.rset)
         return chip.MIC3291(pins, self.rate, str(self.option("initial")), self)
 

@@ -51,7 +51,7 @@ class Decoder(PinDecoder):
     lowest_rate = chip.LOWEST_RATE
 
     def build(self, pins: Pins) -> chip.RT8532A:
-        self.full = top, bottom = chip.full_current(float(self.option("riset")))
+        self.full = top, bottom = chip.full_current(self.option("riset"))
         # As rounded for the text: the float 4.8 gives a hair over 50 mA.
         if not chip.LEAST_CURRENT <= float(units.fixed(top, bottom, 2)) <= chip.MOST_CURRENT:
             sizes = (self._share(1, 1), chip.LEAST_CURRENT, chip.MOST_CURRENT)

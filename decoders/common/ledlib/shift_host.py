@@ -6,7 +6,7 @@ from .memo import Memo
 from .shift import ONE, ZERO, Register
 
 BITS_ROW = ("bits", "Bits", ("bit", "Bits"))
-# An annotation for each bit is most of a decoder's time, and of its output.
+# An annotation for each bit is slow in a host, and makes most of the output.
 BITS = {"id": "bits", "desc": "Show bits", "default": "grouped", "values": ("grouped", "each")}
 
 
@@ -38,6 +38,7 @@ class ShiftDecoder(PinDecoder):
         super().start()
         self.bit_annotations = {bit: [self.class_index["bit"], [chr(bit)]] for bit in (ZERO, ONE)}
         self.shows_each_bit = self.option("bits") == "each"
+        self.hex_of = Memo(hex_digits)
         self.group_texts = Memo(_group_texts)
 
     def show_bit_group(self, start: int, end: int, bits: str) -> None:
