@@ -8,7 +8,6 @@ from ledtrace.capture import ReadOptions
 from ledtrace.capture.model import Capture
 from ledtrace.engine import Engine
 from ledtrace.engine.output import Listener, RawAnnotation
-from ledtrace.errors import UsageError
 from ledtrace.job import open_job
 
 
@@ -52,10 +51,9 @@ def decode(
     options: ReadOptions | None = None,
 ) -> list[Annotation]:
     """The annotations of `ledtrace decode path -P stack -A show --engine engine`."""
-    if engine not in list(Engine):
-        raise UsageError(f"no engine '{engine}'. Choose from: {', '.join(Engine)}")
+    host = Engine.named(engine)
     job = open_job(path, stack, options)
     annotations: list[Annotation] = []
     listener = Listener(lambda batch: annotations.extend(placed(batch, job.capture)), job.stack.select(show))
-    Engine(engine).run(job.capture, job.stack, listener)
+    host.run(job.capture, job.stack, listener)
     return annotations

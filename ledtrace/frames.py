@@ -48,7 +48,7 @@ def read_frames(job: Job, on_frame: Callable[[Frame], None]) -> list[str]:
             if len(warnings) < _MOST_WARNINGS:
                 warnings[texts[0]] = None
 
-    shown = frozenset(kind for kind in stack.select(None) if kind.id == "warning")
+    shown = frozenset(kind for kind in stack.classes if kind.id == "warning")
     Engine.EMBEDDED.run(job.capture, stack, Listener(take_warnings, shown, on_binary=take_picture))
     return list(warnings)
 

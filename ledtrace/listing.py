@@ -6,6 +6,7 @@ import json
 from collections.abc import Callable
 from functools import lru_cache
 
+from ledtrace.capture.units import time_decimals
 from ledtrace.engine.library import AnnotationClass
 from ledtrace.engine.output import RawAnnotation
 from ledtrace.job import Job
@@ -21,16 +22,12 @@ _OTHER_COLOUR = "\x1b[36m"
 _CACHED_TEXTS = 1024
 
 
-def _classes(job: Job) -> list[AnnotationClass]:
-    return [kind for stage in job.stack.stages for kind in stage.decoder.classes]
-
-
 def text_lines(job: Job, coloured: bool) -> Formatter:
     """The start in seconds, to the digit that tells samples apart (or its sample), class and text."""
     offset, rate = job.capture.offset, job.capture.samplerate
-    decimals = len(str(rate - 1)) if rate else 0
+    decimals = time_decimals(rate) if rate else 0
     stamp = f"%{decimals + 4}.{decimals}f s" if rate else "sample %9d"
-    classes = _classes(job)
+    classes = job.stack.classes
     decoder_width = max(len(stage.decoder.id) for stage in job.stack.stages)
     class_width = max((len(kind.id) for kind in classes), default=0)
 
@@ -62,7 +59,7 @@ def json_lines(job: Job) -> Formatter:
     file = quoted(str(job.capture.path))
     heads = {
         kind: f'{{"file": {file}, "decoder": {quoted(kind.decoder)}, "class": {quoted(kind.id)}'
-        for kind in _classes(job)
+        for kind in job.stack.classes
     }
     return lambda batch: "".join(
         [
@@ -82,7 +79,7 @@ def csv_lines(job: Job) -> Formatter:
         csv.writer(row, lineterminator="").writerow(map(spreadsheet_cell, texts))
         return row.getvalue()
 
-    heads = {kind: cells(str(job.capture.path), kind.decoder, kind.id) for kind in _classes(job)}
+    heads = {kind: cells(str(job.capture.path), kind.decoder, kind.id) for kind in job.stack.classes}
     return lambda batch: "".join(
         [
             f"{heads[kind]},{start + offset},{end + offset},{(start + offset) / rate if rate else ''},"

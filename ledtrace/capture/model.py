@@ -103,6 +103,11 @@ class Capture(ABC):
             part.clear()
         return Edges(tuple(signals), block.end)
 
+    def verify(self, channels: Sequence[int]) -> None:
+        """Read it through, to find the damage that a sigrok host would pass over in silence."""
+        for _ in self.changes(channels):
+            pass
+
     def note(self, text: str, replacing: str | None = None) -> None:
         """Add a note once. It takes the place of any that starts with `replacing`."""
         if replacing:

@@ -1,6 +1,7 @@
 """What `ledtrace info` says of a capture."""
 
 import json
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -21,12 +22,12 @@ class Channel(NamedTuple):
     edges: int
 
 
-def channels_of(capture: Capture) -> list[Channel]:
-    """Read every channel, holding none."""
-    total = len(capture.channels)
-    initial, edges = [0] * total, [0] * total
-    for first in range(0, total, MOST_AT_ONCE):
-        group = range(first, min(first + MOST_AT_ONCE, total))
+def channels_of(capture: Capture, indexes: Sequence[int] | None = None) -> list[Channel]:
+    """Read these channels, or every one, holding none."""
+    wanted = range(len(capture.channels)) if indexes is None else indexes
+    initial, edges = dict.fromkeys(wanted, 0), dict.fromkeys(wanted, 0)
+    for first in range(0, len(wanted), MOST_AT_ONCE):
+        group = wanted[first : first + MOST_AT_ONCE]
         for number, (block, flips) in enumerate(with_flips(capture.changes(group))):
             busy = int(np.bitwise_or.reduce(flips))
             for bit, index in enumerate(group):
@@ -45,6 +46,7 @@ def channels_of(capture: Capture) -> list[Channel]:
         for index, (name, selector) in enumerate(
             zip(capture.channels, selectors(capture.channels), strict=True)
         )
+        if index in edges
     ]
 
 

@@ -55,6 +55,11 @@ def duration_text(seconds: Fraction) -> str:
     return f"{float(seconds / SECONDS[unit]):.6g} {unit}"
 
 
+def time_decimals(rate: int) -> int:
+    """The decimals of a second that tell samples apart."""
+    return len(str(rate - 1))
+
+
 def counted(count: int, noun: str) -> str:
     """`1 pulse`, `1,200 pulses`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -7,12 +7,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ledtrace import reference
 from ledtrace.capture import ReadOptions
-from ledtrace.capture.model import MOST_AT_ONCE, has_bit, with_flips
-from ledtrace.capture.names import selectors
+from ledtrace.capture.model import MOST_AT_ONCE
+from ledtrace.capture.summary import channels_of
 from ledtrace.check.compare import Comparison
 from ledtrace.check.result import CrossCheck, Result, WarningGroup
 from ledtrace.engine import Engine
@@ -51,8 +49,7 @@ def check_job(
     on_binary: Callable[[str, str, int, int, bytes], None] | None = None,
 ) -> Result:
     """As `check_file`, for an opened capture. The callbacks are those of the engine's `Listener`."""
-    if engine not in list(Engine):
-        raise UsageError(f"no engine '{engine}'. Choose from: {', '.join(Engine)}")
+    host = Engine.named(engine)
     ignored = known_rules(ignore, [chip_of(job)])
     edges = job.capture.edges(list(job.stack.channels.values()))
     pins = Pins(
@@ -64,7 +61,7 @@ def check_job(
     kinds = [(model.id, series) for model in models for series in model.warnings()]
     cross_check = None
     if not fast:
-        cross_check, others = _cross_check(job, models, Engine(engine), on_packet, on_binary)
+        cross_check, others = _cross_check(job, models, host, on_packet, on_binary)
         kinds += others
     groups = [
         WarningGroup(name, *tally) for name, kind in kinds for tally in kind.commonest(_TEXTS_OF_A_KIND)
@@ -124,9 +121,7 @@ def _cross_check(
                 key = kind.decoder, ""
             warnings[key].append((start, end, texts[0]))
 
-    wanted = (
-        kind for kind in job.stack.select(None) if kind.decoder in chips or "warning" in kind.id + kind.row
-    )
+    wanted = (kind for kind in job.stack.classes if kind.decoder in chips or "warning" in kind.id + kind.row)
     try:
         engine.run(job.capture, job.stack, Listener(take, frozenset(wanted), on_packet, on_binary))
         outcome = CrossCheck(engine.value, comparison.count, comparison.against(models))
@@ -136,10 +131,6 @@ def _cross_check(
 
 
 def _other_edges(job: Job) -> dict[str, int]:
-    names = selectors(job.capture.channels)
-    others = [index for index in range(len(names)) if index not in job.stack.channels.values()][:MOST_AT_ONCE]
-    counts = dict.fromkeys(others, 0)
-    for _, flips in with_flips(job.capture.changes(others) if others else ()):
-        for bit, index in enumerate(others):
-            counts[index] += int(np.count_nonzero(has_bit(flips, bit)))
-    return {names[index]: count for index, count in counts.items() if count}
+    others = [index for index in range(len(job.capture.channels)) if index not in job.stack.channels.values()]
+    channels = channels_of(job.capture, others[:MOST_AT_ONCE])
+    return {channel.selector: channel.edges for channel in channels if channel.edges}

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ledtrace.capture.names import selectors
-from ledtrace.capture.units import counted, rate_text
+from ledtrace.capture.units import counted, rate_text, time_decimals
 from ledtrace.check.compare import Difference
 from ledtrace.check.result import Result
 from ledtrace.errors import Exit
@@ -45,7 +45,7 @@ class Cells(NamedTuple):
 def moment(result: Result, sample: int) -> str:
     """As `ledtrace decode` shows it: in seconds, to the digit that tells samples apart."""
     rate = result.pins.samplerate
-    return f"{result.time(sample):.{len(str(rate - 1))}f} s" if rate else f"sample {result.position(sample)}"
+    return f"{result.time(sample):.{time_decimals(rate)}f} s" if rate else f"sample {result.position(sample)}"
 
 
 def cells(result: Result, rule: Rule) -> Cells:

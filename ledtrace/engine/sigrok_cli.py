@@ -82,9 +82,7 @@ def _input(capture: Capture, stack: Stack, scratch: Path) -> tuple[Path, dict[st
         _PLAIN_NAME.fullmatch(name) and capture.channels.count(name) == 1 for name in names.values()
     )
     if capture.sigrok_path and selectable:
-        # Reading it through finds the damage that sigrok-cli would pass over in silence.
-        for _ in capture.changes(list(stack.channels.values())):
-            pass
+        capture.verify(list(stack.channels.values()))
         return capture.sigrok_path.resolve(), names
     path = scratch / "capture.sr"
     write_sr(capture, path, list(stack.channels.values()), list(stack.channels))
@@ -122,7 +120,7 @@ def _started(
 
 def _relay(lines: IO[str], capture: Capture, stack: Stack, listener: Listener) -> str:
     """Hand over the annotations, and return any output that is none."""
-    kinds = {(kind.decoder, kind.id): kind for stage in stack.stages for kind in stage.decoder.classes}
+    kinds = {(kind.decoder, kind.id): kind for kind in stack.classes}
     batch: list[RawAnnotation] = []
     unread = ""
     progress = capture.on_progress or (lambda fraction: None)

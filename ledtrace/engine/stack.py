@@ -31,6 +31,10 @@ class Stack:
     text: str
     """The stack as `-P` takes it."""
 
+    @property
+    def classes(self) -> list[AnnotationClass]:
+        return [kind for stage in self.stages for kind in stage.decoder.classes]
+
     def select(self, text: str | None) -> frozenset[AnnotationClass]:
         """The classes that `-A text` shows: `a6282=latch:warnings,led_matrix`. None shows all."""
         classes = {stage.decoder.id: stage.decoder.classes for stage in self.stages}

@@ -66,9 +66,7 @@ def _readable_capture(job: Job, scratch: Path) -> tuple[Path, dict[int, str]]:
     shown = sorted(others[:MOST_AT_ONCE])
     names = dict(zip(shown, _distinct([capture.channels[index] for index in shown]), strict=True))
     if capture.sigrok_path and tuple(names.values()) == capture.channels and _opens_as_it_is(job):
-        # Reading it through finds the damage that PulseView would pass over in silence.
-        for _ in capture.changes(wired):
-            pass
+        capture.verify(wired)
         return capture.sigrok_path.absolute(), names
     if len(shown) < len(capture.channels):
         capture.note(f"PulseView shows {len(shown)} of its {len(capture.channels):,} channels.")

@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import islice
 from typing import NamedTuple
 
+from ledtrace.capture.units import time_decimals
 from ledtrace.regress.store import Entry, Recording
 from ledtrace.text import printable
 
@@ -43,7 +44,7 @@ def change_lines(changes: list[Change], expected: Recording, found: Recording) -
     rows = []
     for entry, is_new in changes:
         rate = (found if is_new else expected).setup.samplerate
-        time = f"{entry.start / rate:.{len(str(rate - 1))}f} s" if rate else "sample"
+        time = f"{entry.start / rate:.{time_decimals(rate)}f} s" if rate else "sample"
         rivals = [other.text for other, side in changes if side != is_new and other.kind == entry.kind]
         cells = time, f"{entry.start}-{entry.end}", " ".join(entry.kind), _shortened(entry.text, rivals)
         rows.append(["+" if is_new else "-", *map(printable, cells)])

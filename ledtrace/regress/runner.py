@@ -191,12 +191,11 @@ def _open(path: Path, request: Request, stored: Setup | None, on_progress: Progr
 
 
 def _kinds(job: Job) -> tuple[Kind, ...]:
-    classes = [kind for stage in job.stack.stages for kind in stage.decoder.classes]
-    return tuple(dict.fromkeys((kind.decoder, kind.id) for kind in classes))
+    return tuple(dict.fromkeys((kind.decoder, kind.id) for kind in job.stack.classes))
 
 
 def _decode(job: Job, engine: Engine, classes: tuple[Kind, ...]) -> Recording:
-    kinds = {kind: (kind.decoder, kind.id) for kind in job.stack.select(None)}
+    kinds = {kind: (kind.decoder, kind.id) for kind in job.stack.classes}
     offset = job.capture.offset
     entries: list[Entry] = []
 
