@@ -2,19 +2,51 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from math import floor, isfinite
-from typing import Any, ClassVar
+from types import MappingProxyType
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
 from ledtrace.capture.model import Signal
 from ledtrace.errors import UsageError
-from ledtrace.reference.rules import Rule
+from ledtrace.reference.rules import Rule, Verdict
 from ledtrace.reference.series import Annotation, Series
-from ledtrace.reference.wires import NO_SAMPLES, Pins
+from ledtrace.reference.wires import NO_SAMPLES, Ints, Pins
 from ledtrace.reference.words import quantity
+
+Cause = Literal["sample-rate", "spike", "other-chip"]
+NO_ROWS: tuple[int | None, ...] = (None,) * 8
+
+
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """A reason why the reading cannot be relied on, with each transfer, train or period that it spoilt."""
+
+    cause: Cause
+    """`sample-rate`: edges were lost. `spike`: noise. `other-chip`: the traffic is another kind of chip's."""
+    starts: Ints
+    ends: Ints
+    channels: tuple[str, ...]
+    """The ids of the channels that show it."""
+    needed_rate: int | None = None
+    """For lost edges, a sample rate worth trying."""
+
+
+class Outputs(NamedTuple):
+    """A `led` packet of docs/stacking.md: the state of the outputs from `sample` on."""
+
+    sample: int
+    values: tuple[Any, ...]
+    drive: tuple[float | None, ...]
+    enabled: bool
+    rows: tuple[int | None, ...] = NO_ROWS
+    sure: bool = True
+    more: Mapping[str, Any] = MappingProxyType({})
+    """The keys that this chip adds to the packet."""
 
 
 class Model(ABC):
@@ -22,11 +54,30 @@ class Model(ABC):
 
     id: ClassVar[str]
     """The id of the decoder that it checks."""
+    stacks_on: ClassVar[str | None] = None
+    """The id of the model that it is built from, which is its one argument. None if it reads pins."""
 
     @property
     def rules(self) -> tuple[Rule, ...]:
         """Every timing rule of the chip, in the order of its page."""
         return ()
+
+    @property
+    def full_ma(self) -> float | None:
+        """One output's current at a drive of 1, if the options give it."""
+        return None
+
+    def outputs(self) -> Iterator[Outputs] | None:
+        """The `led` packets in order of time, or None for a decoder that sends none."""
+        return None
+
+    def doubts(self) -> list[Doubt]:
+        """Why the reading cannot be relied on: one for each cause that occurs."""
+        return []
+
+    def unsure(self) -> int:
+        """How many of the values that `decoded` counts carry a mark."""
+        return 0
 
     @abstractmethod
     def decoded(self) -> dict[str, int]:
@@ -94,7 +145,15 @@ class PinModel(Model):
         if self.refusal:
             why = "sample rate too low" if self.refusal.startswith("Sample") else "no sample rate"
             return tuple(Rule(rule.limit, unjudged=why) for rule in self._rules())
-        return tuple(self._rules())
+        doubts = self.doubts()
+        if not doubts:
+            return tuple(self._rules())
+        # What a capture in doubt does not show may have broken any rule.
+        rate = max(doubt.needed_rate or 0 for doubt in doubts) or None
+        return tuple(
+            replace(rule, verdict=Verdict.MET, settling_rate=rate) if rule.verdict == Verdict.PROVEN else rule
+            for rule in self._rules()
+        )
 
     def warnings(self) -> list[Series]:
         if self.refusal:

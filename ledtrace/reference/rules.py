@@ -40,6 +40,8 @@ class Limit:
     minimum: Fraction | None = None
     maximum: Fraction | None = None
     unit: Unit = "s"
+    meaning: str = field(default="", compare=False)
+    """What it measures, as one plain sentence for a firmware engineer."""
 
     @property
     def text(self) -> str:

@@ -79,6 +79,7 @@ class SC644(Model):
     """Values: `history`, the state from each sample on at which it changed, and the final `state`."""
 
     id = "sc644"
+    stacks_on = "sempulse"
 
     def __init__(self, bus: SemPulse) -> None:
         self._bus = bus
