@@ -14,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from ledtrace import __version__
 from ledtrace.engine import library
 from ledtrace.errors import UsageError
-from ledtrace.files import replacing
+from ledtrace.output.files import replacing
 
 # A host imports every entry at the top of its folder, so the record lies deeper.
 RECORD = "common/ledlib/installed.json"

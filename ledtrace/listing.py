@@ -10,7 +10,7 @@ from ledtrace.capture.units import time_decimals
 from ledtrace.engine.library import AnnotationClass
 from ledtrace.engine.output import RawAnnotation
 from ledtrace.job import Job
-from ledtrace.text import printable, spreadsheet_cell
+from ledtrace.output.text import printable, spreadsheet_cell
 
 Formatter = Callable[[list[RawAnnotation]], str]
 

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ledtrace.capture.finding import find_captures
+    from ledtrace.capture.folders import find_captures
     from ledtrace.capture.memory import MemoryCapture
     from ledtrace.capture.model import Capture, Changes, Edges, Signal
     from ledtrace.capture.opening import open_capture
@@ -33,7 +33,7 @@ _MODULES = {
     "MemoryCapture": "memory",
     "ReadOptions": "options",
     "Signal": "model",
-    "find_captures": "finding",
+    "find_captures": "folders",
     "open_capture": "opening",
     "write_sr": "sr_writer",
 }

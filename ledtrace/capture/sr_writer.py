@@ -12,7 +12,7 @@ from ledtrace.capture.blocks import level_type
 from ledtrace.capture.model import MOST_AT_ONCE, Capture, Levels
 from ledtrace.capture.units import rate_text
 from ledtrace.errors import CaptureError
-from ledtrace.files import replacing
+from ledtrace.output.files import replacing
 
 _CHUNK_BYTES = 4 << 20
 _THOROUGH_BYTES = 128 << 20

@@ -10,7 +10,7 @@ import numpy as np
 from ledtrace.capture.model import MOST_AT_ONCE, Capture, has_bit, with_flips
 from ledtrace.capture.names import listed, selectors
 from ledtrace.capture.units import counted, duration_text, rate_text
-from ledtrace.text import printable
+from ledtrace.output.text import printable
 
 
 class Channel(NamedTuple):

@@ -8,7 +8,7 @@ from ledtrace.check import wording
 from ledtrace.check.as_text import difference_lines, warning_lines
 from ledtrace.check.result import Result
 from ledtrace.errors import Exit, LedtraceError
-from ledtrace.junit import Case
+from ledtrace.output.junit import Case
 from ledtrace.reference import Rule, Verdict
 
 

@@ -8,8 +8,8 @@ from ledtrace.check import wording
 from ledtrace.check.compare import Difference
 from ledtrace.check.result import Result
 from ledtrace.errors import Exit
+from ledtrace.output.text import printable
 from ledtrace.reference import Rule, Verdict
-from ledtrace.text import printable
 
 _SHOWN_DIFFERENCES = 10
 _LONGEST_TEXT = 200

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ledtrace.capture import ReadOptions, find_captures
+from ledtrace.capture import ReadOptions
 from ledtrace.cli import terminal
 from ledtrace.errors import Exit, LedtraceError, UsageError
 
@@ -33,6 +33,8 @@ def opened(path: Path, stack: str | None, options: ReadOptions) -> Iterator["Job
 
 def captures_in(paths: Sequence[Path]) -> list[Path]:
     """The files named, and the captures in the folders named. A folder without any is a mistake."""
+    from ledtrace.capture import find_captures
+
     found: list[Path] = []
     for path in paths:
         captures = find_captures([path])

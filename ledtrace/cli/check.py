@@ -15,7 +15,7 @@ from ledtrace.errors import Exit, LedtraceError
 
 if TYPE_CHECKING:
     from ledtrace.check import Result
-    from ledtrace.junit import Case
+    from ledtrace.output.junit import Case
 
 
 class Format(str, Enum):
@@ -70,7 +70,7 @@ class _Output:
             )
             terminal.write(f"\n{self.statuses.total()} captures: {', '.join(tallies)}\n")
         if self.junit:
-            from ledtrace.junit import write_junit
+            from ledtrace.output.junit import write_junit
 
             write_junit(self.junit, "ledtrace check", self.cases)
 

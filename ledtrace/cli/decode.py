@@ -11,7 +11,7 @@ from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.engine import Engine
 from ledtrace.errors import CaptureError, Exit
-from ledtrace.text import printable
+from ledtrace.output.text import printable
 
 
 class Format(str, Enum):

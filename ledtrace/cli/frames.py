@@ -9,8 +9,8 @@ from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.errors import Exit, UsageError
-from ledtrace.files import replacing
-from ledtrace.text import printable
+from ledtrace.output.files import replacing
+from ledtrace.output.text import printable
 
 if TYPE_CHECKING:
     from ledtrace.job import Job

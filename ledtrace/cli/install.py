@@ -7,7 +7,7 @@ import typer
 
 from ledtrace.cli import terminal
 from ledtrace.errors import Exit
-from ledtrace.text import printable
+from ledtrace.output.text import printable
 
 Folder = Annotated[
     Path | None,

@@ -15,7 +15,7 @@ from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.engine import Engine
 from ledtrace.errors import Exit, UsageError
-from ledtrace.text import printable
+from ledtrace.output.text import printable
 
 if TYPE_CHECKING:
     from ledtrace.regress.runner import Outcome, Request
@@ -111,7 +111,7 @@ def _totals(outcomes: list["Outcome"]) -> str:
 
 
 def _write_junit(path: Path, outcomes: list["Outcome"]) -> None:
-    from ledtrace.junit import Case, write_junit
+    from ledtrace.output.junit import Case, write_junit
 
     cases = [
         Case(

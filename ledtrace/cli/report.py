@@ -9,7 +9,7 @@ from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.errors import Exit
-from ledtrace.files import replacing
+from ledtrace.output.files import replacing
 
 
 @shared.with_reading_flags

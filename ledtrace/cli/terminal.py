@@ -5,7 +5,7 @@ import sys
 from contextlib import nullcontext
 
 from ledtrace.cli.progress import ProgressBar
-from ledtrace.text import printable
+from ledtrace.output.text import printable
 
 _progress = ProgressBar()
 show_progress = _progress.update

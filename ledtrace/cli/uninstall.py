@@ -3,7 +3,7 @@
 from ledtrace.cli import terminal
 from ledtrace.cli.install import Folder
 from ledtrace.errors import Exit
-from ledtrace.text import printable
+from ledtrace.output.text import printable
 
 
 def command(folder: Folder = None) -> Exit:

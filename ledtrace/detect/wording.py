@@ -11,7 +11,7 @@ from ledtrace.detect.lines import MOST_CHANNELS, Line
 from ledtrace.detect.reading import Reading, without
 from ledtrace.engine import library
 from ledtrace.engine.syntax import StageSpec, format_stack
-from ledtrace.text import printable
+from ledtrace.output.text import printable
 
 _MANY = 12
 

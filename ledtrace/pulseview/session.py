@@ -16,8 +16,8 @@ from ledtrace.capture.units import duration_text
 from ledtrace.engine.sigrok_cli import host_environment
 from ledtrace.errors import UsageError
 from ledtrace.job import Job
+from ledtrace.output.text import printable
 from ledtrace.pulseview import pvs
-from ledtrace.text import printable
 
 _SECONDS_TO_CLOSE = 3
 _FEW_CHANNELS, _MANY_CHANNELS = 5, 16

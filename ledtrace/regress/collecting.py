@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from ledtrace.errors import Exit
+from ledtrace.output.text import printable
 from ledtrace.regress.finding import find_cases
 from ledtrace.regress.store import expectations_path
-from ledtrace.text import printable
 
 
 class CaptureTest(pytest.Item):

@@ -5,8 +5,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from ledtrace.capture.units import time_decimals
+from ledtrace.output.text import printable
 from ledtrace.regress.store import Entry, Recording
-from ledtrace.text import printable
 
 SHOWN = 12
 """Changed lines for each capture."""

@@ -12,11 +12,11 @@ from ledtrace.engine import Engine
 from ledtrace.engine.output import Listener, RawAnnotation
 from ledtrace.errors import Exit, LedtraceError, UsageError
 from ledtrace.job import Job, open_job, overridden
+from ledtrace.output.text import printable
 from ledtrace.regress import store
 from ledtrace.regress.diff import SHOWN, change_lines, exact_changes, first_changes
 from ledtrace.regress.store import Entry, Kind, Recording, Setup
 from ledtrace.regress.values import holds_values, value_changes
-from ledtrace.text import printable
 
 _COMPLAINTS = {"warning", "violation", "marginal"}
 

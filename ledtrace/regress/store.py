@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from ledtrace.capture.options import ReadOptions
 from ledtrace.errors import LedtraceError, UsageError
-from ledtrace.files import replacing
+from ledtrace.output.files import replacing
 
 SUFFIX = ".ledtrace"
 VERSION = 1

@@ -12,6 +12,7 @@ from ledtrace import __version__
 from ledtrace.capture.units import counted, duration_text, rate_text
 from ledtrace.check import Result, wording
 from ledtrace.check.as_text import difference_lines
+from ledtrace.output.text import printable
 from ledtrace.reference import Rule, Verdict
 from ledtrace.report import drawing
 from ledtrace.report.command_line import command_line
@@ -20,7 +21,6 @@ from ledtrace.report.histogram import histogram
 from ledtrace.report.state import final_state
 from ledtrace.report.timeline import timeline
 from ledtrace.report.waveform import waveform
-from ledtrace.text import printable
 
 _LONGEST_TEXT = 1000
 

@@ -14,7 +14,7 @@ from generator import a6282, dm163, rt8532a, sempulse
 from generator.wave import MHZ, MS, SECOND, US, Wave
 
 from ledtrace.capture import write_sr
-from ledtrace.files import replacing
+from ledtrace.output.files import replacing
 
 _SPARSE_RATE, _SPARSE_SAMPLES, _SPARSE_WRITES = 24 * MHZ, 10**9, 25
 _CHAIN_WORDS = 1024

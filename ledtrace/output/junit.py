@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Literal
 from xml.etree import ElementTree
 
-from ledtrace.files import replacing
-from ledtrace.text import printable
+from ledtrace.output.files import replacing
+from ledtrace.output.text import printable
 
 _COUNTERS = {"failure": "failures", "error": "errors", "skipped": "skipped"}
 

@@ -18,7 +18,8 @@ from capture_files import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ledtrace.capture import MemoryCapture, ReadOptions, Signal, open_capture, spool, text, write_sr
+from ledtrace.capture import MemoryCapture, ReadOptions, Signal, open_capture, write_sr
+from ledtrace.capture.formats.common import spool, text
 from ledtrace.errors import CaptureError
 
 
@@ -68,9 +69,9 @@ def test_blocks_and_the_spool_file_leave_no_seams(tmp_path, monkeypatch, kind):
     monkeypatch.setattr(text, "_READ", 997)
     monkeypatch.setattr(spool, "_IN_MEMORY", 3000)
     monkeypatch.setattr("ledtrace.capture.blocks.BLOCK", 50)
-    monkeypatch.setattr("ledtrace.capture.logic2._READ", 37)
-    monkeypatch.setattr("ledtrace.capture.dsl._PIECE", 19)
-    monkeypatch.setattr("ledtrace.capture.sr._PIECE", 101)
+    monkeypatch.setattr("ledtrace.capture.formats.logic2._READ", 37)
+    monkeypatch.setattr("ledtrace.capture.formats.dsl._PIECE", 19)
+    monkeypatch.setattr("ledtrace.capture.formats.sr._PIECE", 101)
     trace = irregular(25_000_000, 500, 9)
     content = WRITERS[kind](trace)
     if "csv" in kind:
@@ -79,8 +80,8 @@ def test_blocks_and_the_spool_file_leave_no_seams(tmp_path, monkeypatch, kind):
 
 
 def test_a_session_of_one_huge_member_or_of_split_samples(tmp_path, monkeypatch):
-    monkeypatch.setattr("ledtrace.capture.sr._WHOLE_CHUNK", 100)
-    monkeypatch.setattr("ledtrace.capture.sr._PIECE", 100)
+    monkeypatch.setattr("ledtrace.capture.formats.sr._WHOLE_CHUNK", 100)
+    monkeypatch.setattr("ledtrace.capture.formats.sr._PIECE", 100)
     trace = irregular(1000, 200, 20)
     members = sr_members(trace, trace.length)
     assert read(open_capture(save(tmp_path, zipped(members)))) == trace

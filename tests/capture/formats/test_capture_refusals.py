@@ -12,7 +12,8 @@ import zlib
 import pytest
 from capture_files import dsl_members, irregular, logic2_files, save, sr_members, zipped
 
-from ledtrace.capture import limits, open_capture, text
+from ledtrace.capture import limits, open_capture
+from ledtrace.capture.formats.common import text
 from ledtrace.errors import CaptureError
 
 TRACE = irregular(1_000_000, 120, 9)

@@ -1,4 +1,4 @@
-"""Value change dumps, from simulators and from analyzers. Each bit of a variable is a channel."""
+"""A VCD as a capture. Each bit of a variable is a channel."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from ledtrace.capture.blocks import merge, publish, settle
-from ledtrace.capture.inference import Printing
+from ledtrace.capture.formats.common.inference import Printing
+from ledtrace.capture.formats.common.spool import Spool
+from ledtrace.capture.formats.common.text import UNKNOWN, read_lines
+from ledtrace.capture.formats.common.timebase import Timeline, set_timebase
+from ledtrace.capture.formats.vcd.header import Header, read_header
+from ledtrace.capture.formats.vcd.values import ValueParser, Values
 from ledtrace.capture.model import Capture, Changes, Progress, Samples
-from ledtrace.capture.spool import Spool
-from ledtrace.capture.text import UNKNOWN, read_lines
-from ledtrace.capture.timebase import Timeline, set_timebase
 from ledtrace.capture.units import counted, duration_text
-from ledtrace.capture.vcd_header import Header, read_header
-from ledtrace.capture.vcd_values import ValueParser, Values
 from ledtrace.errors import CaptureError
 
 _NAMED = 4

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ledtrace.capture import limits
-from ledtrace.capture.archive import Archive
 from ledtrace.capture.blocks import from_edges, publish, settle
+from ledtrace.capture.formats.common.archive import Archive
+from ledtrace.capture.formats.common.format import Format
 from ledtrace.capture.model import Capture, Changes, Samples
 
 _PIECE = 1 << 15
@@ -88,3 +89,8 @@ class DslCapture(Capture):
             if len(edges := edges[edges < self.length]):
                 yield edges
             start, before = start + 8 * len(piece), piece[-1] >> 7
+
+
+FORMAT = Format(
+    (".dsl",), lambda source: "header" in source.members, lambda source, *_: DslCapture(source.archive)
+)

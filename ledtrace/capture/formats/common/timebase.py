@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledtrace.capture import limits
-from ledtrace.capture.inference import Printing, infer_rate
+from ledtrace.capture.formats.common.inference import Printing, infer_rate
 from ledtrace.capture.model import Capture, Samples
 from ledtrace.capture.units import rate_text
 from ledtrace.errors import CaptureError

@@ -1,4 +1,4 @@
-"""The CSV exports of Saleae Logic 1 and 2, sigrok and DSView, also after a spreadsheet or an editor."""
+"""A CSV's rows as a capture: what their times mean, and where it ends."""
 
 import math
 from dataclasses import replace
@@ -10,21 +10,25 @@ from pathlib import Path
 import numpy as np
 
 from ledtrace.capture import limits
-from ledtrace.capture.csv_layout import LOGIC_1, SIGROK, Layout, read_layout
-from ledtrace.capture.csv_rows import RowParser, Rows, Times
-from ledtrace.capture.inference import Printing, Seconds
+from ledtrace.capture.formats.common.inference import Printing, Seconds
+from ledtrace.capture.formats.common.table import States, TableCapture
+from ledtrace.capture.formats.common.text import UNKNOWN, line_error, not_a_capture, read_lines
+from ledtrace.capture.formats.common.threads import in_order
+from ledtrace.capture.formats.common.timebase import Timeline
+from ledtrace.capture.formats.csv.layout import LOGIC_1, SIGROK, Layout, read_layout
+from ledtrace.capture.formats.csv.rows import RowParser, Rows, Times
 from ledtrace.capture.model import Capture, Progress, Samples
-from ledtrace.capture.table import States, TableCapture
-from ledtrace.capture.text import UNKNOWN, line_error, read_lines
-from ledtrace.capture.threads import in_order
-from ledtrace.capture.timebase import Timeline
 from ledtrace.capture.units import counted
 from ledtrace.errors import CaptureError
 
 
 def open_csv(path: Path, wanted_rate: int | None, on_progress: Progress | None) -> Capture:
     blocks = read_lines(path, on_progress)
-    _, top = next(blocks)
+    _, top = next(blocks, (1, b""))
+    if not top or (top.isspace() and path.stat().st_size < 1 << 16):
+        raise CaptureError(f"{path}: the file is empty")
+    if b"\0" in top[:512]:
+        raise not_a_capture(path)
     layout = read_layout(path, top)
     blocks = chain([(layout.first_line, top.split(b"\n", layout.first_line - 1)[-1])], blocks)
     parser, reader = RowParser(path, layout), _Reader(path, layout)

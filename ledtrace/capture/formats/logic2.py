@@ -13,14 +13,15 @@ import numpy as np
 
 from ledtrace.capture import limits
 from ledtrace.capture.blocks import interleave
-from ledtrace.capture.finding import LOGIC2_FILE
-from ledtrace.capture.inference import Printing, Seconds
+from ledtrace.capture.formats.common.format import Format, Source
+from ledtrace.capture.formats.common.inference import Printing, Seconds
+from ledtrace.capture.formats.common.table import TableCapture, gaps_note
+from ledtrace.capture.formats.common.timebase import Timeline
 from ledtrace.capture.model import Capture, Progress
-from ledtrace.capture.table import TableCapture, gaps_note
-from ledtrace.capture.timebase import Timeline
 from ledtrace.errors import CaptureError
 
 _MAGIC = b"<SALEAE>"
+_PART = re.compile(r"digital_([0-9]{1,4})\.bin", re.IGNORECASE)
 _READ = 1 << 16
 _STEP_BYTES = 4 << 20
 """Of the levels of one step: every channel's, at the edges read from every file."""
@@ -38,8 +39,9 @@ class _Chunk:
     position: int
 
 
-def open_logic2(path: Path, wanted_rate: int | None, on_progress: Progress | None) -> Capture:
+def _open(source: Source, wanted_rate: int | None, on_progress: Progress | None) -> Capture:
     """Open a folder of digital_N.bin, or one such file."""
+    path = source.path
     files = _files(path)
     chunks = [_chunks(file) for _, file in files]
     capture = TableCapture(path, "Saleae Logic 2 binary", [f"Channel {number}" for number, _ in files])
@@ -77,7 +79,7 @@ def _files(path: Path) -> list[tuple[int, Path]]:
     if not path.is_dir():
         number = re.search(r"digital_([0-9]{1,4})", path.name, re.IGNORECASE)
         return [(int(number[1]) if number else 0, path)]
-    matches = (LOGIC2_FILE.fullmatch(entry.name) for entry in path.iterdir() if entry.is_file())
+    matches = (_PART.fullmatch(entry.name) for entry in path.iterdir() if entry.is_file())
     files = sorted((int(match[1]), path / match[0]) for match in matches if match)
     if len(files) > limits.COLUMNS:
         raise CaptureError(f"{path}: it has more than the limit of {limits.COLUMNS:,} channels")
@@ -141,3 +143,6 @@ def _edges(path: Path, chunks: Sequence[_Chunk], batch: int) -> Iterator[Seconds
                 raise CaptureError(f"{path}: edge {number:,}: time runs backwards, or past the capture's end")
             before = times[-1]
             yield times
+
+
+FORMAT = Format((), lambda source: source.head.startswith(_MAGIC) or source.path.is_dir(), _open, _PART)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from ledtrace.capture import limits
-from ledtrace.capture.csv_table import LEVEL, Table, find_table, is_time, time_unit
+from ledtrace.capture.formats.csv.table import LEVEL, Table, find_table, is_time, time_unit
 from ledtrace.capture.names import listed
 from ledtrace.capture.units import parse_rate
 from ledtrace.errors import CaptureError

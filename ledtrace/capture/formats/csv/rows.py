@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.capture.csv_layout import Layout
-from ledtrace.capture.csv_table import LEVEL, is_comment
-from ledtrace.capture.inference import Seconds
+from ledtrace.capture.formats.common.inference import Seconds
+from ledtrace.capture.formats.common.table import States
+from ledtrace.capture.formats.common.text import INVALID, Flags, Scanner, level_table, line_error, quoted
+from ledtrace.capture.formats.csv.layout import Layout
+from ledtrace.capture.formats.csv.table import LEVEL, is_comment
 from ledtrace.capture.model import Samples
-from ledtrace.capture.table import States
-from ledtrace.capture.text import INVALID, Flags, Scanner, level_table, line_error, quoted
 from ledtrace.capture.units import counted
 
 _LEVELS = level_table(b"0", b"1", b"xX").tobytes()

@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 from capture_files import WRITERS, Trace, irregular, read, save, sigrok_vcd
 
-from ledtrace.capture import ReadOptions, open_capture, text
+from ledtrace.capture import ReadOptions, open_capture
+from ledtrace.capture.formats.common import text
 from ledtrace.errors import CaptureError, UsageError
 
 TRACE = replace(irregular(24_000_000), names=("Données", "#OE"))

@@ -9,9 +9,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ledtrace.capture.formats.common.text import (
+    INVALID,
+    UNKNOWN,
+    Flags,
+    Scanner,
+    level_table,
+    line_error,
+    quoted,
+)
+from ledtrace.capture.formats.common.threads import in_order
 from ledtrace.capture.model import Levels, Samples
-from ledtrace.capture.text import INVALID, UNKNOWN, Flags, Scanner, level_table, line_error, quoted
-from ledtrace.capture.threads import in_order
 from ledtrace.errors import CaptureError
 
 _LEVELS = level_table(b"0lL", b"1hH", b"xXzZuUwW-")

@@ -13,7 +13,7 @@ from vcd.common import VarType
 from vcd.reader import TokenKind, VarDecl, VCDParseError, tokenize
 
 from ledtrace.capture import limits
-from ledtrace.capture.text import decode_header, line_error
+from ledtrace.capture.formats.common.text import decode_header, line_error
 from ledtrace.capture.units import parse_duration, parse_rate
 from ledtrace.errors import CaptureError
 

@@ -11,10 +11,11 @@ from zipfile import ZipInfo
 import numpy as np
 
 from ledtrace.capture import limits
-from ledtrace.capture.archive import Archive, regroup
 from ledtrace.capture.blocks import differing, pack, publish
+from ledtrace.capture.formats.common.archive import Archive, regroup
+from ledtrace.capture.formats.common.format import Format
+from ledtrace.capture.formats.common.threads import in_order
 from ledtrace.capture.model import Capture, Changes, Levels
-from ledtrace.capture.threads import in_order
 
 _PIECE = 1 << 19
 """Bytes scanned at once: few enough to stay in the processor's cache."""
@@ -133,3 +134,10 @@ def _joined(results: Iterable[list[Changes]]) -> Iterator[Changes]:
     for samples, levels, count in chain.from_iterable(results):
         yield Changes(samples + start, levels, start + count)
         start += count
+
+
+FORMAT = Format(
+    (".sr", ".srzip"),
+    lambda source: "metadata" in source.members,
+    lambda source, *_: SrCapture(source.archive),
+)

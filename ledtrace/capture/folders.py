@@ -1,12 +1,13 @@
-"""Finding the captures in folders."""
+"""The captures in folders."""
 
 import os
-import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-LOGIC2_FILE = re.compile(r"digital_([0-9]{1,4})\.bin", re.IGNORECASE)
-_CAPTURE_SUFFIXES = {".sr", ".srzip", ".vcd", ".csv", ".tsv", ".dsl"}
+from ledtrace.capture.formats import formats
+from ledtrace.capture.formats.common.format import Source
+from ledtrace.errors import CaptureError
+
 _OTHER_SUFFIXES = {".json", ".jsonl", ".md", ".pvs", ".txt", ".ledtrace", ".html", ".xml", ".py"}
 
 
@@ -31,7 +32,7 @@ def _search(folder: Path, above: frozenset[str]) -> Iterator[Path]:
     except OSError:
         yield folder  # opening it says why
         return
-    if any(LOGIC2_FILE.fullmatch(entry.name) for entry in entries):
+    if any(map(_is_part, entries)):
         yield folder
     for entry in entries:
         if os.path.isdir(entry):
@@ -40,12 +41,18 @@ def _search(folder: Path, above: frozenset[str]) -> Iterator[Path]:
             yield entry
 
 
+def _is_part(path: Path) -> bool:
+    return any(format.part and format.part.fullmatch(path.name) for format in formats())
+
+
 def _is_capture(path: Path) -> bool:
     suffix = path.suffix.lower()
-    if suffix in _CAPTURE_SUFFIXES:
+    if any(suffix in format.suffixes for format in formats()):
         return True
-    if suffix in _OTHER_SUFFIXES or LOGIC2_FILE.fullmatch(path.name) or not os.path.isfile(path):
+    if suffix in _OTHER_SUFFIXES or _is_part(path) or not os.path.isfile(path):
         return False
-    from ledtrace.capture.opening import looks_like_capture
-
-    return looks_like_capture(path)
+    try:
+        source = Source(path)
+        return any(format.knows(source) for format in formats())
+    except (OSError, CaptureError):
+        return False

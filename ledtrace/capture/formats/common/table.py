@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledtrace.capture.blocks import pack, publish, settle
+from ledtrace.capture.formats.common.spool import Spool
+from ledtrace.capture.formats.common.text import UNKNOWN
+from ledtrace.capture.formats.common.timebase import Grid, Ticks, Timeline, set_timebase
 from ledtrace.capture.model import Capture, Changes
 from ledtrace.capture.names import listed
-from ledtrace.capture.spool import Spool
-from ledtrace.capture.text import UNKNOWN
-from ledtrace.capture.timebase import Grid, Ticks, Timeline, set_timebase
 
 States = NDArray[np.uint8]
 """0, 1 or UNKNOWN, by channel and then by row."""

@@ -10,7 +10,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from ledtrace.capture import limits
-from ledtrace.capture.text import decode_header, line_error, not_a_capture
+from ledtrace.capture.formats.common.text import decode_header, line_error, not_a_capture
 from ledtrace.capture.units import SECONDS
 from ledtrace.errors import CaptureError
 

@@ -1,0 +1,17 @@
+"""The CSV exports of Saleae Logic 1 and 2, sigrok and DSView, also after a spreadsheet or an editor."""
+
+import re
+
+from ledtrace.capture.formats.common.format import Format, Source
+from ledtrace.capture.model import Capture, Progress
+
+_START = re.compile(rb'[ \t"]*(?:time ?[\[(]s[\])]|; CSV)', re.IGNORECASE)
+
+
+def _open(source: Source, rate: int | None, on_progress: Progress | None) -> Capture:
+    from ledtrace.capture.formats.csv.reader import open_csv
+
+    return open_csv(source.path, rate, on_progress)
+
+
+FORMAT = Format((".csv", ".tsv"), lambda source: bool(_START.match(source.text)), _open)
