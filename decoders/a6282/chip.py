@@ -6,12 +6,26 @@ Left out: undervoltage lockout, thermal shutdown, and the delays of the outputs.
 from ledlib.machine import Pins
 from ledlib.packet import row_reader
 from ledlib.shift import Register, ShiftMachine, Tally
-from ledlib.timing import LONG_AGO, duration, frequency, limits
+from ledlib.timing import LONG_AGO, duration, frequency, rules_for
 from ledlib.units import MHZ, NS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pd import Decoder
+    from typing import Protocol  # novermin
+
+    from ledlib.packet import LedOutputs
+    from ledlib.shift import ShiftReport
+
+    class Report(ShiftReport, Protocol):
+        @property
+        def leds(self) -> LedOutputs: ...
+        def show_word(self, start: int, end: int, bits: str) -> None: ...
+        def show_latch(self, start: int, end: int, bits: str) -> None: ...
+        def show_outputs(self, start: int, end: int, bits: str, blanked: bool) -> None: ...
+        def show_dimming(self, start: int, end: int, low: int) -> None: ...
+        def warn_garbage(self, start: int, end: int, clocks: int) -> None: ...
+        def warn_left_over(self, start: int, end: int, clocks: int) -> None: ...
+
 
 LE, OE, SDO = 1 << 2, 1 << 3, 1 << 4
 FIRST_ROW = 5
@@ -19,7 +33,7 @@ OUTPUTS = 16
 
 FCLK_ALONE = frequency("fCLK", None, 30 * MHZ)
 FCLK_CASCADED = frequency("fCLK", None, 25 * MHZ)
-RULES = (
+LIMITS = (
     duration("twh0", 16 * NS),
     duration("twh1", 20 * NS),
     duration("tsu0", 10 * NS),
@@ -40,8 +54,10 @@ def output_current(rext: float, low_voltage: bool) -> "tuple[int, int]":
 
 
 class A6282(ShiftMachine):
-    def __init__(self, pins: Pins, rate: int, chips: int, report: "Decoder") -> None:
-        self.rules = rules = limits(RULES + (FCLK_CASCADED if chips > 1 else FCLK_ALONE,), rate, report.show)
+    def __init__(self, pins: Pins, rate: int, chips: int, report: "Report") -> None:
+        self.rules = rules = rules_for(
+            LIMITS + (FCLK_CASCADED if chips > 1 else FCLK_ALONE,), rate, report.show
+        )
         super().__init__(
             pins,
             report,

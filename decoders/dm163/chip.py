@@ -7,12 +7,27 @@ from ledlib.clock import ClockPeriods
 from ledlib.machine import Pins
 from ledlib.packet import row_reader
 from ledlib.shift import Register, ShiftMachine
-from ledlib.timing import LONG_AGO, Limit, Rule, duration, frequency, limits
+from ledlib.timing import LONG_AGO, Limit, Rule, duration, frequency, rules_for
 from ledlib.units import MHZ, NS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pd import Decoder
+    from typing import Protocol  # novermin
+
+    from ledlib.packet import LedOutputs
+    from ledlib.shift import ShiftReport
+
+    class Report(ShiftReport, Protocol):
+        @property
+        def leds(self) -> LedOutputs: ...
+        def show_value(self, start: int, end: int, bits: str) -> None: ...
+        def show_bank(self, bank: int, start: int, end: int, bits: str) -> None: ...
+        def show_drive(self, start: int, end: int, blanked: bool) -> None: ...
+        def show_reset(self, start: int, end: int) -> None: ...
+        def show_blank(self, start: int, end: int) -> None: ...
+        def warn_dark(self, start: int, end: int) -> None: ...
+        def warn_bank0_not_loaded(self, start: int, end: int) -> None: ...
+
 
 LAT_B, SELBK, RST_B, EN_B, GCK, SOUT = (1 << pin for pin in range(2, 8))
 FIRST_ROW = 8
@@ -42,7 +57,7 @@ _SUBJECT = "Shift into bank %d: "
 _GCK_RUN_PERIODS = 1024
 
 
-def rules_at(low_voltage: bool) -> "tuple[Rule, ...]":
+def limits_at(low_voltage: bool) -> "tuple[Limit, ...]":
     return _FREQUENCIES + tuple(
         duration(symbol, (at_3v3 if low_voltage else at_5v) * NS) for symbol, at_5v, at_3v3 in _MINIMUMS
     )
@@ -51,7 +66,7 @@ def rules_at(low_voltage: bool) -> "tuple[Rule, ...]":
 class _GreyClock:
     """Judges GCK."""
 
-    def __init__(self, rules: "dict[str, Limit]") -> None:
+    def __init__(self, rules: "dict[str, Rule]") -> None:
         self.periods = ClockPeriods(rules["fGCK"])
         self.high, self.low, self.setup = rules["twhG"], rules["twlG"], rules["tsetupG"]
         self.rose = self.fell = LONG_AGO
@@ -74,8 +89,8 @@ class _GreyClock:
 
 
 class DM163(ShiftMachine):
-    def __init__(self, pins: Pins, rate: int, chips: int, low_voltage: bool, report: "Decoder") -> None:
-        self.rules = rules = limits(rules_at(low_voltage), rate, report.show)
+    def __init__(self, pins: Pins, rate: int, chips: int, low_voltage: bool, report: "Report") -> None:
+        self.rules = rules = rules_for(limits_at(low_voltage), rate, report.show)
         self.banks = [Register(bits, OUTPUTS * bits, chips, report.show_value) for bits in VALUE_BITS]
         super().__init__(
             pins,

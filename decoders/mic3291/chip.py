@@ -4,7 +4,7 @@ Left out: the boost converter and its protections.
 """
 
 from ledlib.machine import Pins
-from ledlib.timing import NEVER, VIOLATION, duration, limits
+from ledlib.timing import NEVER, VIOLATION, duration, rules_for
 from ledlib.units import SECOND, US
 from ledlib.wire import WireMachine
 
@@ -20,7 +20,7 @@ _LOW_WINDOWS = (
     duration(MODE_DOWN, 420 * US, 500 * US),
     duration(SHUTDOWN, 1260 * US),
 )
-RULES = _LOW_WINDOWS + (
+LIMITS = _LOW_WINDOWS + (
     duration("tPROG_HIGH", 1 * US, 32 * US),
     duration("tDELAY", 140 * US),
     duration("tPROG_SETUP", 35 * US, 50 * US),
@@ -41,8 +41,8 @@ def feedback_millivolts(level: int) -> int:
 def _nearest_kind(samples: int, rate: int) -> str:
     length = samples * SECOND
     distances = [
-        max(rule.shortest[0] * rate - length, length - rule.longest[0] * rate if rule.longest else 0)
-        for rule in _LOW_WINDOWS
+        max(limit.shortest[0] * rate - length, length - limit.longest[0] * rate if limit.longest else 0)
+        for limit in _LOW_WINDOWS
     ]
     return _LOW_WINDOWS[distances.index(min(distances))].symbol
 
@@ -72,7 +72,7 @@ class _Burst:
 
 class MIC3291(WireMachine):
     def __init__(self, pins: Pins, rate: int, initial: str, report: "Decoder") -> None:
-        self.rules = limits(RULES, rate, report.show)
+        self.rules = rules_for(LIMITS, rate, report.show)
         super().__init__(pins, self.rules[SHORT], report.warn_one_sample)
         self.report = report
         self.rate = rate

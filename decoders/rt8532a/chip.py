@@ -5,7 +5,7 @@ Left out: the soft start, the boost converter and the protections.
 
 from ledlib.machine import Machine, Pins
 from ledlib.memo import Memo
-from ledlib.timing import MARGINAL, VIOLATION, duration, frequency, limits, reach
+from ledlib.timing import MARGINAL, VIOLATION, duration, frequency, reach, rules_for
 from ledlib.units import KHZ, MS, NS
 
 from .jitter import JitterFilter
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 PWM, EN = 1, 2
 
-RULES = (frequency("fPWM", 100, 20 * KHZ), duration("tON", 500 * NS))
+LIMITS = (frequency("fPWM", 100, 20 * KHZ), duration("tON", 500 * NS))
 
 # Tables 1 and 2: the top of each band in Hz, and its least duty by mode, in these parts of 1.
 DUTY_PARTS = 10000
@@ -68,7 +68,7 @@ class RT8532A(Machine):
         self.rate = rate
         self.mode = mode
         self.lags = mode != "pwm"
-        self.rules = limits(RULES, rate, report.show)
+        self.rules = rules_for(LIMITS, rate, report.show)
         self.steady_samples = reach(_STEADY_TIME, rate) + 1
         self.piece_samples = longest = reach(_PIECE_TIME, rate)
         self.duties = Pieces(longest, report.show_duty)
@@ -165,9 +165,9 @@ class RT8532A(Machine):
     def _fall(self, sample: int) -> None:
         self.fell = sample
         if self.rose is not None and self.mode == "pwm":
-            high, limit = sample - self.rose, self.rules["tON"]
-            verdict = limit.verdict(high)
-            self.on_time_faults.add(self.rose, sample, verdict and (verdict, limit, min), high)
+            high, rule = sample - self.rose, self.rules["tON"]
+            verdict = rule.verdict(high)
+            self.on_time_faults.add(self.rose, sample, verdict and (verdict, rule, min), high)
 
     def _rise(self, end: int) -> None:
         start, self.rose = self.rose, end
@@ -190,10 +190,10 @@ class RT8532A(Machine):
     def _faults(self, measured: "tuple[int, int]") -> "tuple[object, object]":
         """A period's keys in the runs of `fPWM` and of `Dmin`."""
         high, period = measured
-        limit = self.rules["fPWM"]
-        verdict = limit.verdict(period)
+        rule = self.rules["fPWM"]
+        verdict = rule.verdict(period)
         too_low = None if verdict == VIOLATION else duty_fault(self.mode, self.rate, high, period)
-        if period > limit.most and 1 in (high, period - high):
+        if period > rule.most and 1 in (high, period - high):
             # Pulses this short can fall between samples, which makes one period of several.
             verdict = MARGINAL
-        return verdict and (verdict, limit, min if period < limit.least else max), too_low
+        return verdict and (verdict, rule, min if period < rule.least else max), too_low

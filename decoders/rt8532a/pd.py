@@ -5,7 +5,7 @@ from ledlib.host import TIMING_ROW, WARNING_ROW, PinDecoder, declare_rows
 from ledlib.machine import Pins
 from ledlib.memo import Memo
 from ledlib.packet import LedOutputs
-from ledlib.timing import Limit, verdict_texts, with_remark
+from ledlib.timing import Rule, verdict_texts, with_remark
 
 from . import chip
 
@@ -114,11 +114,11 @@ class Decoder(PinDecoder):
         self,
         start: int,
         end: int,
-        fault: "tuple[str, Limit, Callable[[list[int]], int]]",
+        fault: "tuple[str, Rule, Callable[[list[int]], int]]",
         lengths: "list[int]",
     ) -> None:
-        verdict, limit, worst = fault
-        self.show(verdict, start, end, _worst_of(limit.texts[worst(lengths)], len(lengths)))
+        verdict, rule, worst = fault
+        self.show(verdict, start, end, _worst_of(rule.texts[worst(lengths)], len(lengths)))
 
     def show_worst_duty(
         self, start: int, end: int, fault: "tuple[str, int]", duties: "list[tuple[int, int]]"

@@ -1,17 +1,17 @@
 """The SemPulse interface, after Semtech's SC644 datasheet. Registers are left to stacked decoders."""
 
 from ledlib.machine import Pins
-from ledlib.timing import duration, limits, reach
+from ledlib.timing import duration, reach, rules_for
 from ledlib.units import MS, NS, SECOND, US
 from ledlib.wire import WireMachine
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ledlib.timing import Limit  # noqa: F401
+    from ledlib.timing import Rule  # noqa: F401
 
     from .pd import Decoder
 
-RULES = (
+LIMITS = (
     duration("tSU", 1 * MS),
     duration("tHI", 750 * NS, 250 * US),
     duration("tLO", 750 * NS, 250 * US),
@@ -50,7 +50,7 @@ class _Write:
 
 class SemPulse(WireMachine):
     def __init__(self, pins: Pins, rate: int, report: "Decoder") -> None:
-        self.rules = limits(RULES, rate, report.show)
+        self.rules = rules_for(LIMITS, rate, report.show)
         super().__init__(pins, self.rules["tLO"], report.warn_one_sample)
         self.report = report
         self.is_coarse = not reach(_USUAL_PULSE, rate)
@@ -58,7 +58,7 @@ class SemPulse(WireMachine):
         self.standby_samples = reach(BUS_RESET_TIME, rate)
         self.is_off = self.in_step = self.has_pulsed = False
         self.write = None  # type: _Write | None
-        self.hold = None  # type: Limit | None
+        self.hold = None  # type: Rule | None
         self.timed_out = False
         self.enabled_at = self.enable_end = self.last_tick = 0
         self.startup = None  # type: tuple[int, int] | None
@@ -115,9 +115,9 @@ class SemPulse(WireMachine):
             write.sure = False
 
     def _judge_bit_high(self, write: _Write, start: int, end: int) -> None:
-        limit = self.rules["tHI"]
-        remark = ", or a hold too short for " + _HOLD_RULES[write.part] if end - start > limit.most else ""
-        if limit.judge(start, end, remark):
+        rule = self.rules["tHI"]
+        remark = ", or a hold too short for " + _HOLD_RULES[write.part] if end - start > rule.most else ""
+        if rule.judge(start, end, remark):
             write.sure = False
 
     def _held(self, start: int, end: int) -> None:

@@ -4,7 +4,7 @@ One period is in doubt by a sample, but so are many in a row. Where the limit is
 samples, a run therefore proves what none of its periods can.
 """
 
-from .timing import MARGINAL, NEVER, VIOLATION, Limit, with_remark
+from .timing import MARGINAL, NEVER, VIOLATION, Rule, with_remark
 
 
 class _Run:
@@ -31,19 +31,19 @@ class _Run:
 class ClockPeriods:
     """Judges periods. The caller may skip any of `watched` samples or more that is not too long."""
 
-    def __init__(self, limit: Limit) -> None:
-        self.limit = limit
-        self.hertz = limit.rule.shortest[1]
+    def __init__(self, rule: Rule) -> None:
+        self.rule = rule
+        self.hertz = rule.limit.shortest[1]
         self.run = None  # type: _Run | None
-        self.watched = limit.least
+        self.watched = rule.least
 
     def judge(self, start: int, end: int) -> None:
-        limit = self.limit
+        rule = self.rule
         samples = end - start
-        shortfall = limit.rate - samples * self.hertz
-        if not limit.rate or abs(shortfall) >= self.hertz:
+        shortfall = rule.rate - samples * self.hertz
+        if not rule.rate or abs(shortfall) >= self.hertz:
             self.split()
-            limit.judge(start, end)
+            rule.judge(start, end)
             return
         if shortfall > 0 and not self.run:
             self.run = _Run(start)
@@ -56,8 +56,8 @@ class ClockPeriods:
         run, self.run = self.run, None
         if not run:
             return
-        self.watched = self.limit.least
+        self.watched = self.rule.least
         shortfall, samples, periods = run.worst
         remark = ", over %d periods" % periods if periods > 1 else ""
-        texts = with_remark(self.limit.mean_texts(samples, periods), remark)
-        self.limit.show(VIOLATION if shortfall >= self.hertz else MARGINAL, run.start, run.end, texts)
+        texts = with_remark(self.rule.mean_texts(samples, periods), remark)
+        self.rule.show(VIOLATION if shortfall >= self.hertz else MARGINAL, run.start, run.end, texts)

@@ -2,14 +2,28 @@
 
 from .clock import ClockPeriods
 from .machine import Machine, Pins
-from .timing import LONG_AGO, Limit
+from .timing import LONG_AGO, Rule
 from .units import NS, SECOND
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Protocol  # novermin
 
-    from .shift_host import ShiftDecoder
+    class ShiftReport(Protocol):
+        """What every clocked machine reports."""
+
+        @property
+        def shows_each_bit(self) -> bool: ...
+        def show(self, class_id: str, start: int, end: int, texts: "list[str]") -> None: ...
+        def show_bit(self, start: int, end: int, bit: int) -> None: ...
+        def show_unfinished_word(self, register: "Register", end: int) -> None: ...
+        def warn_clock_count(
+            self, register: "Register", end: int, is_first: bool, subject: str = ""
+        ) -> None: ...
+        def warn_never_latched(self, register: "Register", end: int, subject: str = "") -> None: ...
+        def warn_serial_out(self, start: int, end: int, clocks: int) -> None: ...
+
 
 # The first two channels of every clocked decoder.
 CLOCK, DATA = 1, 2
@@ -96,18 +110,18 @@ class ShiftMachine(Machine):
     def __init__(
         self,
         pins: Pins,
-        report: "ShiftDecoder",
+        report: "ShiftReport",
         register: Register,
-        clock_limits: "tuple[Limit, Limit, Limit | None]",
-        data_limits: "tuple[Limit, Limit]",
+        clock_rules: "tuple[Rule, Rule, Rule | None]",
+        data_rules: "tuple[Rule, Rule]",
     ) -> None:
         super().__init__(pins)
         self.show_bit = report.show_bit
         self.shows_each_bit = report.shows_each_bit
         self.register = register
-        period, self.high, self.low = clock_limits
+        period, self.high, self.low = clock_rules
         self.periods = ClockPeriods(period)
-        self.setup, self.hold = data_limits
+        self.setup, self.hold = data_rules
         self.rose = self.fell = self.data_edge = LONG_AGO
         self.clock_is_high = bool(pins.levels & CLOCK)
         self.data_bit = ONE if pins.levels & DATA else ZERO

@@ -23,7 +23,7 @@ LONG_AGO = -(1 << 80)
 NEVER = 1 << 90
 
 
-class Rule:
+class Limit:
     """A row of a datasheet's timing table: the shortest and longest legal interval, in seconds."""
 
     def __init__(self, symbol: str, shortest: "Ratio", longest: "Ratio | None", as_frequency: bool) -> None:
@@ -33,14 +33,14 @@ class Rule:
         self.as_frequency = as_frequency
 
 
-def duration(symbol: str, minimum: int, maximum: "int | None" = None) -> Rule:
-    """A rule on a time, with limits in nanoseconds."""
-    return Rule(symbol, (minimum, units.SECOND), (maximum, units.SECOND) if maximum else None, False)
+def duration(symbol: str, minimum: int, maximum: "int | None" = None) -> Limit:
+    """A limit on a time, in nanoseconds."""
+    return Limit(symbol, (minimum, units.SECOND), (maximum, units.SECOND) if maximum else None, False)
 
 
-def frequency(symbol: str, minimum: "int | None", maximum: int) -> Rule:
-    """A rule on a frequency, with limits in hertz."""
-    return Rule(symbol, (1, maximum), (1, minimum) if minimum else None, True)
+def frequency(symbol: str, minimum: "int | None", maximum: int) -> Limit:
+    """A limit on a frequency, in hertz."""
+    return Limit(symbol, (1, maximum), (1, minimum) if minimum else None, True)
 
 
 def reach(nanoseconds: int, rate: int) -> int:
@@ -66,20 +66,20 @@ def with_remark(texts: "list[str]", remark: str) -> "list[str]":
     return [texts[0] + remark] + texts if remark else texts
 
 
-class Limit:
-    """A rule turned into sample counts. With no sample rate, every interval meets it."""
+class Rule:
+    """Judges intervals against a limit, in samples. With no sample rate, every interval meets it."""
 
-    def __init__(self, rule: Rule, rate: int, show: "Show") -> None:
-        self.rule = rule
+    def __init__(self, limit: Limit, rate: int, show: "Show") -> None:
+        self.limit = limit
         self.rate = rate
         self.show = show
         self.texts = Memo(self.mean_texts)
-        top, bottom = rule.shortest
+        top, bottom = limit.shortest
         self.least = -(-top * rate // bottom)  # the fewest samples that meet the minimum
         self.reach = top * rate // bottom  # the fewest that do not violate it
         self.most = self.overrun = NEVER
-        if rate and rule.longest:
-            top, bottom = rule.longest
+        if rate and limit.longest:
+            top, bottom = limit.longest
             self.most = top * rate // bottom  # the most samples that meet the maximum
             self.overrun = -(-top * rate // bottom) + 1  # the fewest that violate it
 
@@ -96,13 +96,13 @@ class Limit:
         return verdict == VIOLATION
 
     def mean_texts(self, samples: int, intervals: int = 1) -> "list[str]":
-        rule = self.rule
-        limit = rule.longest if rule.longest and samples > self.most * intervals else rule.shortest
+        limit = self.limit
+        bound = limit.longest if limit.longest and samples > self.most * intervals else limit.shortest
         value = (samples, self.rate * intervals)
-        if rule.as_frequency:
-            return verdict_texts(rule.symbol, units.hertz, value[::-1], limit[::-1])
-        return verdict_texts(rule.symbol, units.seconds, value, limit)
+        if limit.as_frequency:
+            return verdict_texts(limit.symbol, units.hertz, value[::-1], bound[::-1])
+        return verdict_texts(limit.symbol, units.seconds, value, bound)
 
 
-def limits(rules: "tuple[Rule, ...]", rate: int, show: "Show") -> "dict[str, Limit]":
-    return {rule.symbol: Limit(rule, rate, show) for rule in rules}
+def rules_for(limits: "tuple[Limit, ...]", rate: int, show: "Show") -> "dict[str, Rule]":
+    return {limit.symbol: Rule(limit, rate, show) for limit in limits}

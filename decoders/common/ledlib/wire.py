@@ -1,7 +1,7 @@
 """What the chips that are programmed by pulses on one wire have in common."""
 
 from .machine import Machine, Pins
-from .timing import NEVER, Limit
+from .timing import NEVER, Rule
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ class WireMachine(Machine):
 
     timed = True
 
-    def __init__(self, pins: Pins, pulse: Limit, warn_one_sample: "Callable[[int, int], None]") -> None:
+    def __init__(self, pins: Pins, pulse: Rule, warn_one_sample: "Callable[[int, int], None]") -> None:
         super().__init__(pins)
         self.warn_one_sample = warn_one_sample
         self.may_miss_pulses = pulse.reach == 0
