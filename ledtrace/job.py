@@ -8,12 +8,12 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from ledtrace.capture import ReadOptions, open_capture
+from ledtrace.capture.expectations import Setup, read_setup
 from ledtrace.capture.model import Capture
 from ledtrace.engine import library
 from ledtrace.engine.stack import Stack, bind, load_stage
 from ledtrace.engine.syntax import StageSpec, parse_stack
 from ledtrace.errors import LedtraceError
-from ledtrace.regress.store import Setup, read_setup
 
 _STORED = "stack stored beside it"
 

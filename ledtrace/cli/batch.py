@@ -48,7 +48,7 @@ def refuse_to_overwrite(output: Path, *captures: Path) -> None:
     """An output must not replace a capture, a file of one, or the expectations beside one."""
     if not output.exists():
         return
-    from ledtrace.regress.store import expectations_path
+    from ledtrace.capture.expectations import expectations_path
 
     for capture in captures:
         inputs = [capture, expectations_path(capture), *capture.glob("digital_*.bin")]

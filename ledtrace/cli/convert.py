@@ -51,7 +51,7 @@ def command(
 
 def _note_stored_options(capture: "Capture", given: ReadOptions) -> None:
     """Without them, the new file would decode to other values than the old one."""
-    from ledtrace.regress.store import read_setup
+    from ledtrace.capture.expectations import read_setup
 
     with suppress(LedtraceError):
         stored = read_setup(capture.path)

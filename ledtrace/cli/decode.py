@@ -33,7 +33,7 @@ def command(
     options: ReadOptions,
 ) -> Exit:
     """Show what the chip received, and where the timing broke its datasheet."""
-    from ledtrace import listing
+    from ledtrace.cli import listing
     from ledtrace.engine.output import Listener, RawAnnotation
 
     stack = shared.one_stack(stacks)

@@ -53,9 +53,9 @@ def _save(job: "Job", output: Path, scale: int | None) -> tuple[str, list[str]]:
     """Gives what was saved, and the decoders' warnings."""
     from tempfile import TemporaryFile
 
-    from ledtrace import pictures
     from ledtrace.capture.units import counted
-    from ledtrace.frames import Frame, read_frames
+    from ledtrace.panel import pictures
+    from ledtrace.panel.frames import Frame, read_frames
 
     is_gif = output.suffix.lower() == ".gif"
     last: Frame | None = None

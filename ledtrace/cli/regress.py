@@ -44,7 +44,7 @@ def command(
     options: ReadOptions,
 ) -> Exit:
     """Compare captures with the annotations stored beside them."""
-    from ledtrace.regress.finding import find_cases
+    from ledtrace.regress.cases import find_cases
     from ledtrace.regress.runner import Outcome, Request
 
     if shown and not update:

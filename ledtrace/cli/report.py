@@ -27,22 +27,22 @@ def command(
 ) -> Exit:
     """Write the timing, brightness, registers and frames as one HTML file."""
     from ledtrace.check import wording
-    from ledtrace.report.findings import examine
+    from ledtrace.report.contents import examine
 
     stack = shared.one_stack(stacks)
     batch.refuse_to_overwrite(output, file)
     with batch.opened(file, stack, options) as job:
-        findings = examine(job, fast=fast, ignore=ignore or (), strict=strict)
+        contents = examine(job, fast=fast, ignore=ignore or (), strict=strict)
 
     from ledtrace.report.page import render
 
-    page = render(findings, output)
+    page = render(contents, output)
     with replacing(output) as written:
         written.write(page.encode())
-    result, gallery = findings.result, findings.gallery
+    result, gallery = contents.result, contents.gallery
     if result.status is Exit.DECODER_FAULT:
         terminal.say(wording.agreement(result))
     elif gallery and gallery.error:
         terminal.say(gallery.error)
     terminal.say(f"wrote {output}. {wording.OUTCOMES[result.status].upper()}: {wording.headline(result)}")
-    return findings.status
+    return contents.status

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from ledtrace.capture.expectations import expectations_path
 from ledtrace.errors import Exit
 from ledtrace.output.text import printable
-from ledtrace.regress.finding import find_cases
-from ledtrace.regress.store import expectations_path
+from ledtrace.regress.cases import find_cases
 
 
 class CaptureTest(pytest.Item):

@@ -4,9 +4,9 @@ from collections import Counter
 from itertools import islice
 from typing import NamedTuple
 
+from ledtrace.capture.expectations import Entry, Recording
 from ledtrace.capture.units import time_decimals
 from ledtrace.output.text import printable
-from ledtrace.regress.store import Entry, Recording
 
 SHOWN = 12
 """Changed lines for each capture."""

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ledtrace.capture.expectations import Entry, Recording
 from ledtrace.regress.diff import Change
-from ledtrace.regress.store import Entry, Recording
 
 _PERCENT = re.compile(r"([0-9]{1,3}\.[0-9]+)%(?:.*\(([1-9][0-9]{0,17}) periods\))?")
 _ROUNDING = 0.00005

@@ -5,7 +5,8 @@ import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ledtrace.capture import ReadOptions
+from ledtrace.capture import ReadOptions, expectations
+from ledtrace.capture.expectations import Entry, Kind, Recording, Setup
 from ledtrace.capture.model import Progress
 from ledtrace.capture.units import counted
 from ledtrace.engine import Engine
@@ -13,9 +14,7 @@ from ledtrace.engine.output import Listener, RawAnnotation
 from ledtrace.errors import Exit, LedtraceError, UsageError
 from ledtrace.job import Job, open_job, overridden
 from ledtrace.output.text import printable
-from ledtrace.regress import store
 from ledtrace.regress.diff import SHOWN, change_lines, exact_changes, first_changes
-from ledtrace.regress.store import Entry, Kind, Recording, Setup
 from ledtrace.regress.values import holds_values, value_changes
 
 _COMPLAINTS = {"warning", "violation", "marginal"}
@@ -64,14 +63,14 @@ def run_case(path: Path, request: Request, on_progress: Progress | None = None) 
 
 
 def _no_capture(path: Path) -> str:
-    expectations = store.expectations_path(path)
-    if os.path.lexists(expectations):
-        return f"{expectations}: expectations without a capture. Restore {path.name}, or delete this file."
+    stored = expectations.expectations_path(path)
+    if os.path.lexists(stored):
+        return f"{stored}: expectations without a capture. Restore {path.name}, or delete this file."
     return f"{path}: no such file or folder"
 
 
 def _compare(path: Path, request: Request, on_progress: Progress | None) -> Outcome:
-    expected = store.read(path)
+    expected = expectations.read(path)
     if expected is None:
         raise UsageError(
             f"{path}: no expectations. Record them with: ledtrace regress --update {shlex.quote(str(path))}"
@@ -129,10 +128,10 @@ def _about_values(expected: Recording, found: Recording) -> list[str]:
 
 def _update(path: Path, request: Request, on_progress: Progress | None) -> Outcome:
     try:
-        old = store.read(path)
+        old = expectations.read(path)
         setup = old.setup if old else None
-    except store.DamagedError:
-        old, setup = None, None if request.stack else store.read_setup(path)
+    except expectations.DamagedError:
+        old, setup = None, None if request.stack else expectations.read_setup(path)
     # -P starts afresh, which is also the way to drop a stored option.
     kept = None if request.stack else setup
     job = _open(path, request, kept, on_progress)
@@ -145,7 +144,7 @@ def _update(path: Path, request: Request, on_progress: Progress | None) -> Outco
     total, notes = counted(len(new.entries), "annotation"), _notes(job)
     if new == old:
         return Outcome(path, Exit.OK, "unchanged", total, notes=notes)
-    store.write(path, new)
+    expectations.write(path, new)
     if old is None:
         return Outcome(
             path, Exit.OK, "recorded", f"{total} of -P {shlex.quote(new.setup.stack)}", notes=notes
@@ -178,7 +177,7 @@ def _classes_to_record(job: Job, shown: str | None, kept: Setup | None) -> tuple
 
 
 def _header_changes(old: Setup, new: Setup) -> list[str]:
-    before, after = store.header_lines(old), store.header_lines(new)
+    before, after = expectations.header_lines(old), expectations.header_lines(new)
     gone = [f"- {printable(line)}" for line in before if line not in after]
     return gone + [f"+ {printable(line)}" for line in after if line not in before]
 

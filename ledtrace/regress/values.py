@@ -8,9 +8,9 @@ from difflib import SequenceMatcher
 from functools import lru_cache
 from typing import Literal
 
+from ledtrace.capture.expectations import Entry, Kind, Recording
 from ledtrace.regress.diff import SHOWN, Change
 from ledtrace.regress.duties import duty_changes
-from ledtrace.regress.store import Entry, Kind, Recording
 from ledtrace.regress.violations import violation_changes
 
 

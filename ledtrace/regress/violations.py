@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 
+from ledtrace.capture.expectations import Entry, Recording
 from ledtrace.capture.units import parse_duration, parse_rate
 from ledtrace.regress.diff import SHOWN, Change
-from ledtrace.regress.store import Entry, Recording
 
 _VERDICT = re.compile(r"(\S+) (.+?) ([<>]) (.+?) (?:min|max)\b")
 # One annotation of these covers a run of intervals, however that was cut.

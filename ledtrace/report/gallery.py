@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from ledtrace.frames import Frame
+from ledtrace.panel.frames import Frame
 
 MOST_PICTURES = 24
 

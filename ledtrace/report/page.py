@@ -16,7 +16,7 @@ from ledtrace.output.text import printable
 from ledtrace.reference import Rule, Verdict
 from ledtrace.report import drawing
 from ledtrace.report.command_line import command_line
-from ledtrace.report.findings import Findings
+from ledtrace.report.contents import Contents
 from ledtrace.report.histogram import histogram
 from ledtrace.report.state import final_state
 from ledtrace.report.timeline import timeline
@@ -38,9 +38,9 @@ class RuleView:
     waveform: Markup | None = None
 
 
-def render(findings: Findings, output: Path) -> str:
+def render(contents: Contents, output: Path) -> str:
     """The page. `output` is named in the command that reproduces it."""
-    result, tracks = findings.result, findings.brightness.tracks
+    result, tracks = contents.result, contents.brightness.tracks
     capture = result.job.capture
     with drawing.house_style():
         rules = [_rule_view(result, rule) for rule in result.rules]
@@ -64,8 +64,8 @@ def render(findings: Findings, output: Path) -> str:
         rules=rules,
         timelines=timelines,
         columns=[column for track in tracks for column in track.columns],
-        state=final_state(result.models[-1], findings.brightness, moment),
-        gallery=findings.gallery,
+        state=final_state(result.models[-1], contents.brightness, moment),
+        gallery=contents.gallery,
         notes=list(dict.fromkeys(capture.notes)),
         command=escape(command_line(result, output)),
         moment=moment,

@@ -11,8 +11,8 @@ from generator.scene import Answers, Scene
 from ledtrace.api import decode
 from ledtrace.capture import write_sr
 from ledtrace.capture.units import rate_text
-from ledtrace.frames import read_frames
 from ledtrace.job import open_job
+from ledtrace.panel.frames import read_frames
 from ledtrace.regress.runner import Request, run_case
 
 LIST_HEADING = "## Generated files\n"

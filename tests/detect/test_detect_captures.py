@@ -12,8 +12,8 @@ from detect_drivers import DRIVERS
 from detect_support import detect, disguised, signals_of, verdict, wiring
 
 from ledtrace.capture import MemoryCapture, ReadOptions, Signal, open_capture, write_sr
+from ledtrace.capture.expectations import read_setup
 from ledtrace.engine.syntax import parse_stack
-from ledtrace.regress.store import read_setup
 
 STORED = sorted((Path(__file__).parents[2] / "test_captures").glob("*/*.sr"))
 FIRMWARE = [path for path in STORED if path.parent.name == "firmware"]

@@ -12,8 +12,8 @@ from PIL import Image, ImageSequence
 
 from ledtrace import decode
 from ledtrace.capture import ReadOptions
-from ledtrace.frames import read_frames
 from ledtrace.job import open_job
+from ledtrace.panel.frames import read_frames
 
 ROOT = Path(__file__).parents[2]
 DM163 = "dm163:dck=DCK:sin=SIN:lat_b=LAT_B:selbk=SELBK:rst_b=RST_B" + "".join(

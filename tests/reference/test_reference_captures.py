@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from ledtrace.capture.expectations import read_setup
 from ledtrace.check import check_file
-from ledtrace.regress.store import read_setup
 
 CAPTURES = Path(__file__).parents[2] / "test_captures"
 HARDWARE = [

@@ -10,7 +10,7 @@ from generator import a6282
 from generator.wave import MHZ, MS, Wave
 from regress_helpers import MIC3291, beside, disturbed, mic3291_firmware, save, save_level
 
-from ledtrace.regress import store
+from ledtrace.capture import expectations
 
 PROBE = """
 import os, pathlib, time
@@ -131,7 +131,7 @@ def test_everything_wrong_is_reported_and_the_rest_is_tested(cli, capture, tmp_p
 
 def test_update_keeps_the_setup_and_leaves_unchanged_files_alone(cli, capture):
     cli("regress", capture, "--update", "-P", f"{MIC3291}:rset=10", "--glitch", "2us", "-A", "mic3291=levels")
-    setup, before = store.read_setup(capture), beside(capture).stat()
+    setup, before = expectations.read_setup(capture), beside(capture).stat()
     assert setup.classes == (("mic3291", "level"), ("mic3291", "shutdown"))
     assert cli("regress", capture, "--update").out.startswith("unchanged")
     assert (beside(capture).stat().st_ino, beside(capture).stat().st_mtime_ns) == (
@@ -141,7 +141,7 @@ def test_update_keeps_the_setup_and_leaves_unchanged_files_alone(cli, capture):
 
     out = cli("regress", save_level(capture, 7), "--update").out
     assert out.startswith("updated") and "Level 7 (130 mV, 13 mA)" in out
-    assert store.read_setup(capture) == setup
+    assert expectations.read_setup(capture) == setup
     assert cli("regress", capture).status == 0
 
     assert "+ glitch: 3us" in cli("regress", capture, "--update", "--glitch", "3us").out
@@ -151,7 +151,7 @@ def test_update_keeps_the_setup_and_leaves_unchanged_files_alone(cli, capture):
 def test_update_works_out_the_stack_of_a_new_capture(cli, tmp_path):
     path = save_level(tmp_path / "a.sr")
     assert cli("regress", tmp_path, "--update").status == 0
-    assert store.read_setup(path).stack == MIC3291
+    assert expectations.read_setup(path).stack == MIC3291
 
 
 def test_update_repairs_a_damaged_file(cli, capture):

@@ -8,14 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ledtrace.capture import ReadOptions
+from ledtrace.capture import ReadOptions, expectations
+from ledtrace.capture.expectations import Entry, Recording, Setup
 from ledtrace.errors import LedtraceError
-from ledtrace.regress import store
-from ledtrace.regress.store import Entry, Recording, Setup
 
 # Frozen: users have files like this one. Never record it again.
 FROZEN = Path(__file__).parent / "version1" / "steps.vcd"
-TEXT = store.expectations_path(FROZEN).read_text("utf-8")
+TEXT = expectations.expectations_path(FROZEN).read_text("utf-8")
 CONTENT = Recording(
     Setup(
         "mic3291:dc=/DÇ",
@@ -43,13 +42,13 @@ def stored(tmp_path):
 
 
 def test_version_1_is_read_whole_and_still_passes(cli):
-    assert store.read(FROZEN) == CONTENT
-    assert store.read_setup(FROZEN) == CONTENT.setup
+    assert expectations.read(FROZEN) == CONTENT
+    assert expectations.read_setup(FROZEN) == CONTENT.setup
     assert cli("regress", FROZEN).status == 0
 
 
 def test_version_1_is_what_is_written(tmp_path):
-    store.write(tmp_path / "x.sr", CONTENT)
+    expectations.write(tmp_path / "x.sr", CONTENT)
     assert (tmp_path / "x.sr.ledtrace").read_bytes() == TEXT.encode()
 
 
@@ -65,7 +64,7 @@ def test_version_1_is_what_is_written(tmp_path):
     ids=["crlf", "bom", "utf-16", "no final newline", "white space"],
 )
 def test_what_git_and_editors_do_changes_nothing(stored, data):
-    assert store.read(stored(data)) == CONTENT
+    assert expectations.read(stored(data)) == CONTENT
 
 
 ANY_TEXT = st.text(
@@ -81,15 +80,15 @@ ANY_TEXT = st.text(
 def test_any_text_comes_back(tmp_path, stack, invert, kind, text):
     setup = Setup(stack, ReadOptions(invert=tuple(invert)), (kind,), None)
     recording = Recording(setup, [Entry(-1, 2**70, kind, text)])
-    store.write(tmp_path / "x.sr", recording)
-    assert store.read(tmp_path / "x.sr") == recording
+    expectations.write(tmp_path / "x.sr", recording)
+    assert expectations.read(tmp_path / "x.sr") == recording
 
 
 def test_a_file_cut_anywhere_is_damaged(stored):
     whole = TEXT.rstrip().encode()
     for length in range(len(whole)):
-        with pytest.raises(store.DamagedError, match=r"x\.sr\.ledtrace: damaged at line"):
-            store.read(stored(whole[:length]))
+        with pytest.raises(expectations.DamagedError, match=r"x\.sr\.ledtrace: damaged at line"):
+            expectations.read(stored(whole[:length]))
 
 
 @pytest.mark.parametrize(
@@ -107,32 +106,32 @@ def test_a_file_cut_anywhere_is_damaged(stored):
     ],
 )
 def test_damage_is_reported_with_its_line(stored, old, new, line):
-    with pytest.raises(store.DamagedError, match=f"at line {line}:"):
-        store.read(stored(TEXT.encode().replace(old, new)))
+    with pytest.raises(expectations.DamagedError, match=f"at line {line}:"):
+        expectations.read(stored(TEXT.encode().replace(old, new)))
 
 
 @pytest.mark.parametrize("start", ["", "<<<<<<< HEAD\n"])
 def test_a_newer_version_is_neither_read_nor_replaced(cli, tmp_path, start):
     capture = Path(shutil.copy(FROZEN, tmp_path))
     newer = start.encode() + b"ledtrace expectations, format version 2\n\xff\x00anything"
-    store.expectations_path(capture).write_bytes(newer)
+    expectations.expectations_path(capture).write_bytes(newer)
     for flags in ([], ["--update"], ["--update", "-P", "mic3291:dc=/DÇ"]):
         result = cli("regress", tmp_path, *flags)
         assert result.status == 2
         assert "format version 2 is newer" in result.err
-    assert store.expectations_path(capture).read_bytes() == newer
+    assert expectations.expectations_path(capture).read_bytes() == newer
 
 
 def test_read_setup_takes_the_header_alone(stored, tmp_path):
-    assert store.read_setup(tmp_path / "x.sr") is None
-    assert store.read_setup(stored(TEXT.replace("end", "?").encode())) == CONTENT.setup
+    assert expectations.read_setup(tmp_path / "x.sr") is None
+    assert expectations.read_setup(stored(TEXT.replace("end", "?").encode())) == CONTENT.setup
     with pytest.raises(LedtraceError):
-        store.read_setup(stored(b""))
+        expectations.read_setup(stored(b""))
 
 
 def test_the_store_and_the_plugin_are_light():
     code = (
         "import sys, ledtrace.regress.plugin; print(sum(m.startswith('ledtrace') for m in sys.modules));"
-        "import ledtrace.regress.store; print('numpy' in sys.modules)"
+        "import ledtrace.capture.expectations; print('numpy' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["3", "False"]

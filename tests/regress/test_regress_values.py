@@ -7,10 +7,10 @@ from generator.wave import KHZ, MHZ, MS, NS, US
 from regress_helpers import FIRMWARE, disturbed, save
 
 from ledtrace.capture import MemoryCapture, ReadOptions, Signal, open_capture
+from ledtrace.capture.expectations import Entry, Recording, Setup
 from ledtrace.engine import library
 from ledtrace.errors import UsageError
 from ledtrace.regress.runner import Request, run_case
-from ledtrace.regress.store import Entry, Recording, Setup
 from ledtrace.regress.values import READINGS, value_changes
 
 

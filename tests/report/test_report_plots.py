@@ -9,7 +9,7 @@ from generator.wave import MHZ
 
 from ledtrace import reference
 from ledtrace.capture import Signal
-from ledtrace.frames import Frame
+from ledtrace.panel.frames import Frame
 from ledtrace.reference import Limit, Verdict
 from ledtrace.report import drawing
 from ledtrace.report.brightness import COLUMNS, Brightness

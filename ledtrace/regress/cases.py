@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ledtrace.capture import find_captures
-from ledtrace.regress.store import SUFFIX
+from ledtrace.capture.expectations import SUFFIX
 
 
 def find_cases(path: Path) -> list[Path]:

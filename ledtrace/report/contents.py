@@ -6,14 +6,14 @@ from typing import Any
 
 from ledtrace.check import Result, check_job
 from ledtrace.errors import DecoderError, Exit
-from ledtrace.frames import has_panel, read_frames
 from ledtrace.job import Job
+from ledtrace.panel.frames import has_panel, read_frames
 from ledtrace.report.brightness import Brightness
 from ledtrace.report.gallery import Gallery
 
 
 @dataclass(frozen=True)
-class Findings:
+class Contents:
     result: Result
     brightness: Brightness
     gallery: Gallery | None
@@ -26,7 +26,7 @@ class Findings:
         return Exit.DECODER_FAULT if failed else Exit.OK
 
 
-def examine(job: Job, *, fast: bool = False, ignore: Iterable[str] = (), strict: bool = False) -> Findings:
+def examine(job: Job, *, fast: bool = False, ignore: Iterable[str] = (), strict: bool = False) -> Contents:
     brightness = Brightness(job.capture.length)
     chip = next((stage.decoder.id for stage in job.stack.stages if "led" in stage.decoder.cls.outputs), None)
 
@@ -37,7 +37,7 @@ def examine(job: Job, *, fast: bool = False, ignore: Iterable[str] = (), strict:
     result = check_job(job, fast=fast, ignore=ignore, strict=strict, on_packet=take_packet)
     if result.cross_check and not result.cross_check.error:
         brightness.finish()
-    return Findings(result, brightness, _gallery(result) if has_panel(job) else None)
+    return Contents(result, brightness, _gallery(result) if has_panel(job) else None)
 
 
 def _gallery(result: Result) -> Gallery:

@@ -6,7 +6,7 @@ from typing import IO
 from PIL import GifImagePlugin, Image
 
 from ledtrace.errors import UsageError
-from ledtrace.frames import Frame
+from ledtrace.panel.frames import Frame
 
 _USUAL_SIDE, _USUAL_SCALE = 1024, 32
 _LONGEST_SIDE, _MOST_PIXELS = 65535, 64_000_000

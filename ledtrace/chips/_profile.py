@@ -1,0 +1,76 @@
+"""What a profile holds. Limits are not among it: they come from the reference."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from ledtrace.chips._display import Ending, Part, Quantity, total_current
+from ledtrace.chips._values import Value
+
+
+class Role(Enum):
+    """What a pin does, whatever its datasheet calls it."""
+
+    CLOCK = auto()
+    DATA = auto()
+    LATCH = auto()
+    BLANK = auto()
+    """Switches all outputs off, as OE does while it is high."""
+    ECHO = auto()
+    """The data, one chain later."""
+    BANK = auto()
+    RESET = auto()
+    GREY_CLOCK = auto()
+    ROW = auto()
+    """A row driver, or a bit of the row's address."""
+    ROW_CLOCK = auto()
+    ROW_DATA = auto()
+    PULSES = auto()
+    """A single wire that is programmed by counted pulses."""
+    PWM = auto()
+    ENABLE = auto()
+    """Shuts the chip down while it is low."""
+
+
+class Pin(NamedTuple):
+    id: str
+    """The decoder's channel id."""
+    role: Role
+    names: str = ""
+    """What a channel that is clipped to it is usually called, in capitals without punctuation."""
+
+
+class Chain(NamedTuple):
+    option: str
+    """The option that gives the chain's length."""
+    bits: int
+    """The clocks of a transfer, for each 1 of that option."""
+
+
+@dataclass(frozen=True)
+class Profile:
+    id: str
+    pins: tuple[Pin, ...] = ()
+    """Empty for a decoder that stacks on another."""
+    stacks_on: str | None = None
+    """The id of the one decoder that can go under it."""
+    chain: Chain | None = None
+    drives_panel: bool = False
+    findings: tuple[str, ...] = ()
+    """The ids of the diagnoses that apply."""
+
+    nouns: Mapping[str, str] = field(default_factory=dict)
+    """What one is called of each kind that the model's `decoded()` counts, where that is not its id."""
+    values: Mapping[str, Value] = field(default_factory=dict)
+    """By annotation class. One that is not listed has its whole text for a value."""
+    marks: str = ""
+    """A pattern for the marks of doubt that its texts have beside ` (unsure)`."""
+
+    quantities: Callable[[int, float | None], Sequence[Quantity]] = total_current
+    """What the report plots, given the number of outputs and the full current of one."""
+    final_state: Callable[[Any, Ending], Sequence[Part]] = lambda model, ending: ()
+    """What the chip holds when the capture ends, from its model. Empty if the capture sets nothing."""
+
+    def pins_of(self, role: Role) -> list[str]:
+        return [pin.id for pin in self.pins if pin.role is role]

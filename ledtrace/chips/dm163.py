@@ -1,0 +1,38 @@
+"""The DM163: docs/chips/dm163.md."""
+
+from ledtrace.chips import _findings, _names
+from ledtrace.chips._display import Quantity, total_current
+from ledtrace.chips._profile import Chain, Pin, Profile, Role
+from ledtrace.chips._values import NO_VALUE, Value, verdicts
+
+
+def _quantities(count: int, full_ma: float | None) -> list[Quantity]:
+    # Bank 0 is mostly loaded before a capture starts, which leaves the drive unknown.
+    return [*total_current(count, full_ma), Quantity("Mean of bank 1", "of 255", 1 / count, field="values")]
+
+
+PROFILE = Profile(
+    "dm163",
+    pins=(
+        Pin("dck", Role.CLOCK, _names.CLOCK),
+        Pin("sin", Role.DATA, _names.DATA),
+        Pin("lat_b", Role.LATCH, _names.LATCH),
+        Pin("selbk", Role.BANK, "SELBK SB SLB SEL BANK BANKSEL SELBANK"),
+        Pin("rst_b", Role.RESET, "RST RSTB RESET"),
+        Pin("en_b", Role.BLANK, _names.BLANK),
+        Pin("gck", Role.GREY_CLOCK, "GCK GCLK GSCLK GSCK"),
+        Pin("sout", Role.ECHO, _names.ECHO),
+        *_names.ROWS,
+    ),
+    chain=Chain("chips", 192),
+    drives_panel=True,
+    findings=_findings.CLOCKED,
+    nouns={"bank0": "bank 0 load", "bank1": "bank 1 load"},
+    values={
+        **verdicts("fDCK", "fGCK"),
+        "bit": NO_VALUE,
+        "reset": Value(state=True),
+        "blank": Value(state=True, pulses=True),
+    },
+    quantities=_quantities,
+)
