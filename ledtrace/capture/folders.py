@@ -32,7 +32,7 @@ def _search(folder: Path, above: frozenset[str]) -> Iterator[Path]:
     except OSError:
         yield folder  # opening it says why
         return
-    if any(map(_is_part, entries)):
+    if any(map(is_part, entries)):
         yield folder
     for entry in entries:
         if os.path.isdir(entry):
@@ -41,7 +41,8 @@ def _search(folder: Path, above: frozenset[str]) -> Iterator[Path]:
             yield entry
 
 
-def _is_part(path: Path) -> bool:
+def is_part(path: Path) -> bool:
+    """Whether a file of this name makes its folder a capture."""
     return any(format.part and format.part.fullmatch(path.name) for format in formats())
 
 
@@ -49,7 +50,7 @@ def _is_capture(path: Path) -> bool:
     suffix = path.suffix.lower()
     if any(suffix in format.suffixes for format in formats()):
         return True
-    if suffix in _OTHER_SUFFIXES or _is_part(path) or not os.path.isfile(path):
+    if suffix in _OTHER_SUFFIXES or is_part(path) or not os.path.isfile(path):
         return False
     try:
         source = Source(path)

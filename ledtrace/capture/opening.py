@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ledtrace.capture.formats import formats
-from ledtrace.capture.formats.common.format import Format, Source
+from ledtrace.capture.formats.common.format import Format, NotACaptureError, Source
 from ledtrace.capture.model import Capture, Progress
 from ledtrace.capture.options import ReadOptions
 from ledtrace.errors import CaptureError
@@ -24,7 +24,7 @@ def open_capture(
     """
     try:
         source = Source(Path(path))
-        capture = _format(source).open(source, options.hertz, on_progress)
+        capture = format_of(source).open(source, options.hertz, on_progress)
     except OSError as error:
         raise CaptureError(f"{path}: {error.strerror or error}") from error
     if replace(options, samplerate=None) != _AS_IT_IS or options.hertz not in (None, capture.samplerate):
@@ -35,7 +35,7 @@ def open_capture(
     return capture
 
 
-def _format(source: Source) -> Format:
+def format_of(source: Source) -> Format:
     path = source.path
     for format in formats(likely=path.suffix[1:].lower()):
         if format.knows(source):
@@ -43,14 +43,12 @@ def _format(source: Source) -> Format:
     if "meta.json" in source.members:
         raise CaptureError(f"{path}: Logic 2's own .sal is not read. Export its raw data as CSV or binary.")
     if source.is_zip:
-        raise CaptureError(
-            f"{path}: it is not a capture: a zip archive with neither sigrok's metadata nor DSView's header"
+        raise NotACaptureError(
+            path, "it is not a capture: a zip archive that is not sigrok's, DSView's or Logic 2's"
         )
     if source.head.startswith(_PACKED):
         raise CaptureError(f"{path}: it is compressed. Unpack it first.")
     if b"\0" * 5 in source.head[:512]:
-        from ledtrace.capture.formats.common.text import not_a_capture
-
-        raise not_a_capture(path)
+        raise NotACaptureError(path)
     # A table need not start in any certain way.
     return next(formats(likely="csv"))

@@ -44,16 +44,15 @@ def captures_in(paths: Sequence[Path]) -> list[Path]:
     return found
 
 
-def refuse_to_overwrite(output: Path, *captures: Path) -> None:
-    """An output must not replace a capture, a file of one, or the expectations beside one."""
-    if not output.exists():
-        return
+def refuse_to_overwrite(output: Path, *captures: Path, kind: str | None = None) -> None:
+    """An output replaces none of the inputs, and no capture or expectations but of its own `kind`."""
     from ledtrace.capture.expectations import expectations_path
+    from ledtrace.capture.overwriting import refuse_other_kind
 
-    for capture in captures:
-        inputs = [capture, expectations_path(capture), *capture.glob("digital_*.bin")]
-        if any(path.exists() and output.samefile(path) for path in inputs):
-            raise UsageError(f"{output}: this is an input; name another file for the output")
+    inputs = [*captures, *map(expectations_path, captures)]
+    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+        raise UsageError(f"{output}: this is an input; name another file for the output")
+    refuse_other_kind(output, kind)
 
 
 def for_each(paths: Sequence[Path], action: Callable[[Path], Exit]) -> Exit:

@@ -35,7 +35,7 @@ def command(
     written = output or target
     if written is None or (output and target):
         raise UsageError("name one file to write: ledtrace convert FILE -o OUT.sr")
-    batch.refuse_to_overwrite(written, file)
+    batch.refuse_to_overwrite(written, file, kind=".sr")
     if target and target.suffix.lower() != ".sr":
         # `convert *.csv` with two files would replace the second.
         raise UsageError(f"{target}: the file to write should end in .sr. To use this name, give it with -o.")

@@ -8,6 +8,7 @@ from pathlib import Path
 from ledtrace.capture import ReadOptions, expectations
 from ledtrace.capture.expectations import Entry, Kind, Recording, Setup
 from ledtrace.capture.model import Progress
+from ledtrace.capture.overwriting import refuse_other_kind
 from ledtrace.capture.units import counted
 from ledtrace.engine import Engine
 from ledtrace.engine.output import Listener, RawAnnotation
@@ -127,6 +128,7 @@ def _about_values(expected: Recording, found: Recording) -> list[str]:
 
 
 def _update(path: Path, request: Request, on_progress: Progress | None) -> Outcome:
+    refuse_other_kind(expectations.expectations_path(path), expectations.SUFFIX)
     try:
         old = expectations.read(path)
         setup = old.setup if old else None

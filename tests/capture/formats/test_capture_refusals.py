@@ -38,7 +38,7 @@ BAD = {
     "it is not a capture. ledtrace reads": b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR",
     "it is not a capture. ledtrace": "Dear reader,\n12 monkeys, 1 typewriter.\n",
     "compressed. Unpack": gzip.compress(VCD.encode(), mtime=0),
-    "neither sigrok's metadata": zipped({"word/document.xml": ""}),
+    "a zip archive that is not sigrok's": zipped({"word/document.xml": ""}),
     ".sal is not read": zipped({"meta.json": "{}"}),
     "zip archive is cut short": zipped(SR)[:-30],
     "chunk logic-1-2 is missing": without(SR, "logic-1-2"),

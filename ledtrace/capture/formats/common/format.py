@@ -12,6 +12,17 @@ from ledtrace.capture.model import Capture, Progress
 from ledtrace.errors import CaptureError
 
 _HEAD_BYTES = 1 << 14
+_FOREIGN = (
+    "it is not a capture. ledtrace reads .sr, VCD, CSV, DSView's .dsl, Kingst's .kvdat, and Logic 2's .sal "
+    "and binary export."
+)
+
+
+class NotACaptureError(CaptureError):
+    """A file that shows no sign of being a capture, as opposed to a damaged one."""
+
+    def __init__(self, path: Path, cause: str = _FOREIGN) -> None:
+        super().__init__(f"{path}: {cause}")
 
 
 class Source:

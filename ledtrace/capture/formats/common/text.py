@@ -40,13 +40,6 @@ def line_error(path: Path, line: int, cause: str) -> CaptureError:
     return CaptureError(f"{path}: line {line}: {cause}")
 
 
-def not_a_capture(path: Path) -> CaptureError:
-    return CaptureError(
-        f"{path}: it is not a capture. ledtrace reads .sr, VCD, .dsl, Logic 2 binary, and the CSV of "
-        "Saleae, sigrok and DSView."
-    )
-
-
 def quoted(text: bytes) -> str:
     """A piece of a file, short and printable, for a message."""
     return repr(text[:40].decode("utf-8", "replace") + ("..." if len(text) > 40 else ""))

@@ -10,9 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from ledtrace.capture import limits
+from ledtrace.capture.formats.common.format import NotACaptureError
 from ledtrace.capture.formats.common.inference import Printing, Seconds
 from ledtrace.capture.formats.common.table import States, TableCapture
-from ledtrace.capture.formats.common.text import UNKNOWN, line_error, not_a_capture, read_lines
+from ledtrace.capture.formats.common.text import UNKNOWN, line_error, read_lines
 from ledtrace.capture.formats.common.threads import in_order
 from ledtrace.capture.formats.common.timebase import Timeline
 from ledtrace.capture.formats.csv.layout import LOGIC_1, SIGROK, Layout, read_layout
@@ -26,9 +27,9 @@ def open_csv(path: Path, wanted_rate: int | None, on_progress: Progress | None) 
     blocks = read_lines(path, on_progress)
     _, top = next(blocks, (1, b""))
     if not top or (top.isspace() and path.stat().st_size < 1 << 16):
-        raise CaptureError(f"{path}: the file is empty")
+        raise NotACaptureError(path, "the file is empty")
     if b"\0" in top[:512]:
-        raise not_a_capture(path)
+        raise NotACaptureError(path)
     layout = read_layout(path, top)
     blocks = chain([(layout.first_line, top.split(b"\n", layout.first_line - 1)[-1])], blocks)
     parser, reader = RowParser(path, layout), _Reader(path, layout)

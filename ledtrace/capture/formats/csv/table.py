@@ -10,7 +10,8 @@ from itertools import zip_longest
 from pathlib import Path
 
 from ledtrace.capture import limits
-from ledtrace.capture.formats.common.text import decode_header, line_error, not_a_capture
+from ledtrace.capture.formats.common.format import NotACaptureError
+from ledtrace.capture.formats.common.text import decode_header, line_error
 from ledtrace.capture.units import SECONDS
 from ledtrace.errors import CaptureError
 
@@ -140,7 +141,7 @@ def _no_rows(path: Path, raw: Sequence[bytes]) -> CaptureError:
         if re.match(rb'(?i)[ \t"]*(?:time ?[\[(,;\t]|logic\b|; ?csv)', line):
             cause = "no row of a time and levels (0 or 1) follows: the file is cut short, or is not raw data"
             return line_error(path, number, cause)
-    return not_a_capture(path)
+    return NotACaptureError(path)
 
 
 def _headings(above: Sequence[list[str]], width: int) -> list[str]:
