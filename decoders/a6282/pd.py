@@ -7,7 +7,7 @@ from ledlib.host import TIMING_ROW, WARNING_ROW, declare_rows
 from ledlib.machine import Pins
 from ledlib.memo import Memo
 from ledlib.options import CHIPS, VDD
-from ledlib.packet import ROW_CHANNELS, LedOutputs
+from ledlib.packet import ROW_CHANNELS, LedOutputs, panel
 from ledlib.shift_host import BITS, BITS_ROW, ShiftDecoder, split_words
 
 from .chip import A6282, LEAST_REXT, OUTPUTS, output_current
@@ -71,7 +71,9 @@ class Decoder(ShiftDecoder):
         each_chip = "; ".join("chip %d: %%s" % chip for chip in range(chips))
         self.outputs_form = "Outputs on at %s: %s" % (units.milliamps(*current), each_chip)
         self.split = ("", [])  # type: tuple[str, list[str]]
-        self.leds = LedOutputs(self.send, self.id, self.rate, OUTPUTS * chips, current[0] / current[1])
+        self.leds = LedOutputs(
+            self.send, self.id, self.rate, OUTPUTS * chips, current[0] / current[1], panel()
+        )
         self.word_texts = Memo(_word_texts)
         self.outputs_on = Memo(_outputs_on)
         self.dimming_texts = Memo(self._dimming_texts)

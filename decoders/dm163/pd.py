@@ -5,7 +5,7 @@ from ledlib.host import TIMING_ROW, WARNING_ROW, declare_rows
 from ledlib.machine import Pins
 from ledlib.memo import Memo
 from ledlib.options import CHIPS, VDD
-from ledlib.packet import ROW_CHANNELS, LedOutputs
+from ledlib.packet import ROW_CHANNELS, LedOutputs, panel
 from ledlib.shift_host import BITS, BITS_ROW, ShiftDecoder, hex_digits, split_words
 
 from .chip import DM163, OUTPUTS, VALUE_BITS
@@ -73,7 +73,7 @@ class Decoder(ShiftDecoder):
 
     def build(self, pins: Pins) -> DM163:
         chips, iout = self.option("chips"), self.option("iout")
-        self.leds = LedOutputs(self.send, self.id, self.rate, OUTPUTS * chips, iout or None)
+        self.leds = LedOutputs(self.send, self.id, self.rate, OUTPUTS * chips, iout or None, panel(3, 255))
         self.latched = [self.leds.state["values"]] * 2
         self.value_texts = Memo(_value_texts)
         self.value_of = Memo(_value)

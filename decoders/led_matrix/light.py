@@ -12,25 +12,32 @@ def alike(one: int, other: int) -> bool:
 class Span:
     """A time in which nothing changes. `data` has a byte an output, and is None unless all are known."""
 
-    __slots__ = ("data", "enabled", "end", "latch", "rows", "start")
+    __slots__ = ("data", "enabled", "end", "is_sure", "latch", "rows", "start")
 
     def __init__(
-        self, start: int, rows: "tuple[int, ...]", enabled: bool, latch: int, data: "bytes | None"
+        self,
+        start: int,
+        rows: "tuple[int, ...]",
+        enabled: bool,
+        latch: int,
+        data: "bytes | None",
+        is_sure: bool,
     ) -> None:
         self.start = self.end = start
         self.rows = rows
         self.enabled = enabled
         self.latch = latch
         self.data = data
+        self.is_sure = is_sure
 
 
 class Piece:
     """One latch's data as one row showed it, in one or more pulses."""
 
-    __slots__ = ("data", "end", "latch", "lit", "pulses", "start")
+    __slots__ = ("data", "end", "is_sure", "latch", "lit", "pulses", "start")
 
     def __init__(self, span: Span) -> None:
-        self.latch, self.data = span.latch, span.data
+        self.latch, self.data, self.is_sure = span.latch, span.data, span.is_sure
         self.start, self.end = span.start, span.end
         self.lit = span.end - span.start
         self.pulses = 1
@@ -39,6 +46,7 @@ class Piece:
         self.pulses += later.pulses - (later.start == self.end)
         self.lit += later.lit
         self.end = later.end
+        self.is_sure &= later.is_sure
 
     def is_black(self) -> bool:
         return self.data is not None and not any(self.data)
@@ -59,6 +67,8 @@ class Turn:
         self.began_stale = False
         # Whether the capture's start or end hides how long it was lit.
         self.is_cut = False
+        # Of all that it showed but its ghosts. Set once those are known.
+        self.is_sure = True
 
     def add(self, piece: Piece) -> None:
         self.end = piece.end

@@ -4,8 +4,14 @@ from .light import SKEW, Piece, Span, Turn
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pd import Decoder
+    from collections.abc import Sequence
+    from typing import Protocol  # novermin
+
     from .turns import TurnJudge
+
+    class Report(Protocol):
+        def warn_several_rows(self, start: int, end: int, rows: "Sequence[int]") -> None: ...
+
 
 # A row that is never left is cut into turns all the same, so that memory stays flat.
 _MOST_PIECES = 4096
@@ -18,7 +24,7 @@ def _is_brief(turn: Turn, beside: Turn) -> bool:
 class Panel:
     """A row is lit in passing if it has no latch of its own, and is brief beside the turns around it."""
 
-    def __init__(self, lines: int, judge: "TurnJudge", report: "Decoder") -> None:
+    def __init__(self, lines: int, judge: "TurnJudge", report: "Report") -> None:
         self.lines = lines
         self.judge = judge
         self.report = report
@@ -101,7 +107,7 @@ class Panel:
         if self.crowd and self.crowd.rows != span.rows:
             self._end_crowd()
         if len(span.rows) > 1 and span.enabled and any(span.data or b""):
-            self.crowd = self.crowd or Span(span.start, span.rows, True, span.latch, span.data)
+            self.crowd = self.crowd or Span(span.start, span.rows, True, span.latch, span.data, span.is_sure)
             self.crowd.end = span.end
 
     def _end_crowd(self) -> None:

@@ -1,24 +1,24 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Declares the led_matrix decoder and words its annotations."""
 
 import sigrokdecode as srd
 from ledlib import options, units
 from ledlib.host import WARNING_ROW, LedDecoder, declare_rows
 
-from . import picture
 from .cycles import Cycles
 from .light import Scan, Turn
 from .panel import Panel
+from .picture import Painter
 from .scans import Scanner
 from .strip import Strip
 from .turns import TurnJudge
-from .wiring import SpanReader, Wiring
+from .wiring import RowAddress, RowLines, SpanReader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
     from typing import Any  # novermin
 
-_OUTPUTS_A_PIXEL = {"dm163": 3, "a6282": 1}
 _MOST_SCANS = 4096
 
 
@@ -36,6 +36,10 @@ _CHOICES = (
 
 def _rows(rows: "Sequence[int]") -> str:
     return ("Row " if len(rows) == 1 else "Rows ") + ", ".join(map(str, rows))
+
+
+def _marked(texts: "list[str]", is_sure: bool) -> "list[str]":
+    return texts if is_sure else [texts[0] + " (unsure)"] + [text + "?" for text in texts[1:]]
 
 
 class Decoder(LedDecoder):
@@ -73,8 +77,10 @@ class Decoder(LedDecoder):
 
     def decode(self, start: int, end: int, packet: "list[Any]") -> None:
         leds = packet[1]
+        if leds.get("other_chip"):
+            return
         if not self.reader:
-            refusal = self._refusal(leds["chip"])
+            refusal = self._refusal(leds)
             if refusal:
                 self._refuse(start, leds["final"], *refusal)
                 return
@@ -83,12 +89,12 @@ class Decoder(LedDecoder):
         if leds["final"] and not self.frames:
             self.warn(0, start, "No complete frame in the capture", "No frame")
 
-    def _refusal(self, chip: str) -> "tuple[str, str] | None":
+    def _refusal(self, leds: "dict[str, Any]") -> "tuple[str, str] | None":
         error = self.option_error(getattr(self, "options", {}))
         if error:
             return error, "Bad option"
-        if chip not in _OUTPUTS_A_PIXEL:
-            return "%s drives no panel: stack led_matrix on dm163 or a6282" % chip, "No panel"
+        if not leds.get("panel"):
+            return "%s drives no panel: stack led_matrix on dm163 or a6282" % leds["chip"], "No panel"
         return None
 
     def _refuse(self, sample: int, is_final: bool, text: str, brief: str) -> None:
@@ -99,18 +105,23 @@ class Decoder(LedDecoder):
 
     def _build(self, leds: "dict[str, Any]") -> SpanReader:
         self.rate = leds["samplerate"] or 0
-        outputs = _OUTPUTS_A_PIXEL[leds["chip"]]
-        self.width = len(leds["values"]) // outputs
-        self.is_grey = outputs == 1
-        wiring = Wiring(
-            leds["rows"], self.option("scan") == "binary", int(self.option("polarity") == "active-high")
+        self.painter = Painter(
+            leds["panel"], len(leds["values"]), self.option("order"), self.option("mirror")
         )
-        cycles = Cycles(int(self.option("scans")) or int(not self.is_grey), self.rate, self.show_frame)
+        is_on_off = self.painter.is_on_off
+        wiring = self._wiring(leds)
+        cycles = Cycles(int(self.option("scans")) or int(not is_on_off), self.rate, self.show_frame)
         self.is_strip = wiring.most_rows == 1
         if self.is_strip:
-            return SpanReader(wiring, Strip(self.is_grey, cycles))
-        scanner = Scanner(wiring.most_rows, wiring.is_binary, cycles, self)
-        return SpanReader(wiring, Panel(wiring.lines, TurnJudge(self.is_grey, scanner, self), self))
+            return SpanReader(wiring, Strip(is_on_off, cycles))
+        scanner = Scanner(wiring.most_rows, wiring.is_addressed, cycles, self)
+        return SpanReader(wiring, Panel(wiring.lines, TurnJudge(is_on_off, scanner, self), self))
+
+    def _wiring(self, leds: "dict[str, Any]") -> "RowLines | RowAddress":
+        if leds["panel"]["addresses"]:
+            return RowAddress(leds["panel"]["addresses"])
+        active = int(self.option("polarity") == "active-high")
+        return RowLines(leds["rows"], self.option("scan") == "binary", active)
 
     def _time(self, samples: int) -> str:
         return units.seconds(samples, self.rate) if self.rate else units.counted(samples, "sample")
@@ -124,26 +135,23 @@ class Decoder(LedDecoder):
         else:
             latches = " in %d latches" % len(turn.pieces) if len(turn.pieces) > 1 else ""
             text = "%s: lit for %s%s" % (name, self._time(turn.lit()), latches)
-        self.show("row", turn.start, turn.end, [text] * (text != name) + [name, name.partition(" ")[2]])
+        texts = [text] * (text != name) + [name, name.partition(" ")[2]]
+        self.show("row", turn.start, turn.end, _marked(texts, turn.is_sure))
 
     def show_frame(self, scans: "list[Scan]") -> None:
         self.frames += 1
-        start, end, until, height = scans[0].start, scans[-1].end, scans[-1].until, scans[-1].height
+        start, end, until = scans[0].start, scans[-1].end, scans[-1].until
+        ppm = self.painter.paint(scans)
         name = "Frame %d" % self.frames
-        text = "%s: %dx%d" % (name, self.width, height)
+        text = "%s: %dx%d" % (name, self.painter.width, self.painter.height(scans))
         if len(scans) > 1:
             text += " from %d %s" % (len(scans), "latches" if self.is_strip else "scans")
             if self.rate and until is not None:
                 text += " at " + units.hertz(self.rate, until - start)
-        self.show("frame", start, end, [text, name, "F%d" % self.frames, "F"])
+        self.show("frame", start, end, _marked([text, name, "F%d" % self.frames, "F"], ppm.is_sure))
         if self.is_strip and until is not None:
             self.show_refresh(start, until)
-        lines = (
-            picture.grey_lines(scans) if self.is_grey else picture.colour_lines(scans, self.option("order"))
-        )
-        self.put(
-            start, end, self.out_binary, [0, picture.ppm(lines, self.width, height, self.option("mirror"))]
-        )
+        self.put(start, end, self.out_binary, [0, ppm])
 
     def show_refresh(self, start: int, end: int) -> None:
         if self.rate:

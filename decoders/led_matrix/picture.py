@@ -54,38 +54,53 @@ def _are_even(rows: "list[_Row]") -> bool:
     return same_share and briefest.lit > 0.55 * longest.lit
 
 
-def grey_lines(scans: "list[Scan]") -> "dict[int, bytes]":
-    """Red, green and blue of each pixel, for the rows that were lit."""
+def _by_time_on(scans: "list[Scan]") -> "dict[int, bytes]":
+    """A value for each output, of the rows that were lit."""
     rows = _rows(scans, with_ghosts=False)
     measured = sorted((row for row in rows.values() if row.is_measured), key=lambda row: row.lit)
     full = 0 if not measured or _are_even(measured) else measured[-1].lit
     duty = scans[0].duty if len(scans) == 1 else (1, 1)
-    lines = {}
-    for y, row in rows.items():
-        greys = row.greys(full if full and row.is_measured else row.lit, duty)
-        lines[y] = _interleaved(greys, greys, greys)
-    return lines
+    return {y: row.greys(full if full and row.is_measured else row.lit, duty) for y, row in rows.items()}
 
 
-def colour_lines(scans: "list[Scan]", order: str) -> "dict[int, bytes]":
-    """Likewise, where `order` names the colours of each three outputs."""
-    lines = {}
-    for y, row in _rows(scans, with_ghosts=True).items():
-        data = row.longest()
-        lines[y] = _interleaved(*[data[order.index(colour) :: 3] for colour in "RGB"])
-    return lines
+def _as_latched(scans: "list[Scan]") -> "dict[int, bytes]":
+    return {y: row.longest() for y, row in _rows(scans, with_ghosts=True).items()}
 
 
-def _interleaved(red: bytes, green: bytes, blue: bytes) -> bytes:
-    line = bytearray(3 * len(red))
-    line[0::3], line[1::3], line[2::3] = red, green, blue
-    return bytes(line)
+class Ppm(bytes):
+    """A picture's file. A host in the same process can also read whether it was made from sure data."""
+
+    is_sure = True
 
 
-def ppm(lines: "dict[int, bytes]", width: int, height: int, mirror: str) -> bytes:
-    picture = [lines.get(y) or bytes(3 * width) for y in range(height)]
-    if "x" in mirror:
-        picture = [_interleaved(line[-3::-3], line[-2::-3], line[-1::-3]) for line in picture]
-    if "y" in mirror:
-        picture.reverse()
-    return ("P6\n%d %d\n%d\n" % (width, height, WHITE)).encode() + b"".join(picture)
+class Painter:
+    """`panel` is the `led` packets' field. `order` names the colours of a pixel's three outputs."""
+
+    def __init__(self, panel: "dict[str, int]", outputs: int, order: str, mirror: str) -> None:
+        self.is_on_off = panel["full_value"] == 1
+        self.halves, self.colours = panel["halves"], panel["colours"]
+        self.width = outputs // self.halves // self.colours
+        self.offsets = [order.index(colour) % self.colours for colour in "RGB"]
+        self.mirror = mirror
+
+    def height(self, scans: "list[Scan]") -> int:
+        return self.halves * scans[-1].height
+
+    def paint(self, scans: "list[Scan]") -> Ppm:
+        rows = (_by_time_on if self.is_on_off else _as_latched)(scans)
+        size = self.width * self.colours
+        black = bytes(size * self.halves)
+        lines = [
+            rows.get(y, black)[half * size : (half + 1) * size]
+            for half in range(self.halves)
+            for y in range(scans[-1].height)
+        ]
+        # Turning the whole picture round flips it both ways.
+        step = -1 if "x" in self.mirror else 1
+        values = b"".join(lines[:: -step if "y" in self.mirror else step])
+        pixels = bytearray(3 * self.width * len(lines))
+        for colour, offset in enumerate(self.offsets):
+            pixels[colour::3] = values[offset :: self.colours][::step]
+        ppm = Ppm(("P6\n%d %d\n%d\n" % (self.width, len(lines), WHITE)).encode() + pixels)
+        ppm.is_sure = all(turn.is_sure for scan in scans for turn in scan.turns)
+        return ppm

@@ -4,8 +4,16 @@ from .light import Scan, Turn
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Protocol  # novermin
+
     from .cycles import Cycles
-    from .pd import Decoder
+
+    class Report(Protocol):
+        def show_refresh(self, start: int, end: int) -> None: ...
+        def warn_joined(self, start: int, end: int) -> None: ...
+        def warn_unfinished(self, start: int, end: int, rows: "Sequence[int]") -> None: ...
+        def warn_incomplete(self, start: int, end: int, missing: "Sequence[int]") -> None: ...
 
 
 def _origin_and_direction(order: "list[int]") -> "tuple[int, int]":
@@ -21,9 +29,9 @@ def _origin_and_direction(order: "list[int]") -> "tuple[int, int]":
 
 
 class Scanner:
-    def __init__(self, most_rows: int, is_binary: bool, cycles: "Cycles", report: "Decoder") -> None:
+    def __init__(self, most_rows: int, is_addressed: bool, cycles: "Cycles", report: "Report") -> None:
         self.most_rows = most_rows
-        self.height = 0 if is_binary else most_rows
+        self.height = 0 if is_addressed else most_rows
         self.cycles = cycles
         self.report = report
         self.turns = []  # type: list[Turn]

@@ -11,8 +11,8 @@ _DUTY_STEP = 64
 
 
 class Strip:
-    def __init__(self, is_grey: bool, cycles: "Cycles") -> None:
-        self.is_grey = is_grey
+    def __init__(self, is_on_off: bool, cycles: "Cycles") -> None:
+        self.is_on_off = is_on_off
         self.cycles = cycles
         self.piece = None  # type: Piece | None
         self.pulse_start = 0
@@ -24,7 +24,7 @@ class Strip:
             return
         piece = self.piece
         if piece and piece.latch == span.latch and not self._is_blink(piece, span):
-            if self.is_grey and span.start > piece.end:
+            if self.is_on_off and span.start > piece.end:
                 piece = self._count_period(piece, span.start)
             piece.add(Piece(span))
             return
@@ -39,7 +39,7 @@ class Strip:
     def _is_blink(self, piece: Piece, span: Span) -> bool:
         """Whether the pulse before `span`, or the gap, is long enough to be seen."""
         longest = max(piece.end - self.pulse_start, span.start - piece.end)
-        return self.is_grey and span.start > piece.end and longest > self.cycles.longest_picture
+        return self.is_on_off and span.start > piece.end and longest > self.cycles.longest_picture
 
     def _count_period(self, piece: Piece, end: int) -> Piece:
         """A period of OE is over. If it had a new duty, it begins a new piece."""
@@ -57,7 +57,7 @@ class Strip:
 
     def _split(self, piece: Piece) -> Piece:
         """Deliver all of the piece but its last pulse, which begins the next."""
-        pulse = Span(self.pulse_start, (0,), True, piece.latch, piece.data)
+        pulse = Span(self.pulse_start, (0,), True, piece.latch, piece.data, piece.is_sure)
         pulse.end = piece.end
         self.piece = Piece(pulse)
         piece.end, piece.lit = pulse.start, piece.lit - self.piece.lit
@@ -72,7 +72,7 @@ class Strip:
 
     def _deliver(self, piece: Piece, until: "int | None", is_open: bool) -> None:
         turn = Turn((0,), piece)
-        turn.until = until
+        turn.until, turn.is_sure = until, piece.is_sure
         scan = Scan([turn], 1)
         scan.is_open = is_open
         if self.length:

@@ -6,16 +6,22 @@ from .light import SKEW, Piece, Turn, alike
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pd import Decoder
+    from typing import Protocol  # novermin
+
     from .scans import Scanner
+
+    class Report(Protocol):
+        def show_turn(self, turn: Turn) -> None: ...
+        def show_ghost(self, start: int, end: int, lit: int, row: int, owner: "int | None") -> None: ...
+
 
 # Zeros around a row's one word are blanking if they take under this fraction of the turn.
 _BLANKING = 4
 
 
 class TurnJudge:
-    def __init__(self, is_grey: bool, scanner: "Scanner", report: "Decoder") -> None:
-        self.is_grey = is_grey
+    def __init__(self, is_on_off: bool, scanner: "Scanner", report: "Report") -> None:
+        self.is_on_off = is_on_off
         self.scanner = scanner
         self.report = report
         # A turn whose last latch is still shown in the next one.
@@ -88,6 +94,7 @@ class TurnJudge:
         known = [piece for piece in turn.pieces if piece.data is not None]
         if len(known) < len(turn.pieces):
             turn.pieces, turn.is_cut = known, True
+        turn.is_sure = all(piece.is_sure for piece in known)
         self.report.show_turn(turn)
         if not known:
             return
@@ -104,7 +111,7 @@ class TurnJudge:
         self.recent.append(turn)
 
     def _drop_blanking(self, turn: Turn) -> None:
-        if self.is_grey and 1 < len(turn.pieces) <= 3:
+        if self.is_on_off and 1 < len(turn.pieces) <= 3:
             words = turn.words()
             if len(words) == 1 and (turn.lit() - words[0].lit) * _BLANKING < turn.lit():
                 turn.pieces = words
@@ -114,7 +121,7 @@ class TurnJudge:
         while len(turn.pieces) > len(model.pieces) and turn.pieces[0].is_black():
             del turn.pieces[0]
             turn.is_cut = True
-        if not self.is_grey:
+        if not self.is_on_off:
             return len(turn.pieces) >= len(model.pieces) or 2 * turn.lit() > model.lit()
         return len(turn.pieces) >= len(model.pieces) or _is_as_long(turn, model)
 
@@ -125,9 +132,9 @@ class TurnJudge:
         if (is_open or model.ghosts) and len(turn.pieces) > len(model.pieces) and alike(rest, model.lit()):
             turn.pieces.pop()  # it was for the next row
         counts = [len(other.pieces) for other in self.recent if other.words()] or [len(model.pieces)]
-        is_regular = min(counts) == max(counts) or not self.is_grey
+        is_regular = min(counts) == max(counts) or not self.is_on_off
         has_all_data = is_regular and len(turn.pieces) >= min(counts)
-        has_all_colours = not self.is_grey and 0 < len(model.words()) <= len(turn.words())
+        has_all_colours = not self.is_on_off and 0 < len(model.words()) <= len(turn.words())
         if not (has_all_data or has_all_colours or _is_as_long(turn, model)):
             return False
         turn.period = max(turn.end - turn.start, model.period)
@@ -135,7 +142,7 @@ class TurnJudge:
         if is_open or last.pulses < model.pieces[-1].pulses:
             turn.is_cut = True
             to_come = model.lit() - turn.lit()
-            if last.lit + to_come > 0 and (self.is_grey or to_come > 0):
+            if last.lit + to_come > 0 and (self.is_on_off or to_come > 0):
                 last.lit += to_come
         return True
 

@@ -21,6 +21,11 @@ def row_reader(connected: int) -> Memo:
     )
 
 
+def panel(colours: int = 1, full_value: int = 1, halves: int = 1, addresses: int = 0) -> "dict[str, int]":
+    """The `panel` field: how the outputs make pixels."""
+    return {"colours": colours, "full_value": full_value, "halves": halves, "addresses": addresses}
+
+
 class LedOutputs:
     """Keeps the state of a chip's outputs, and sends the whole of it at each change."""
 
@@ -31,6 +36,7 @@ class LedOutputs:
         rate: int,
         count: int,
         full_ma: "float | None",
+        panel: "dict[str, int] | None" = None,
     ) -> None:
         self.send = send
         self.sample = 0
@@ -42,6 +48,8 @@ class LedOutputs:
             "full_ma": full_ma,
             "enabled": True,
             "rows": (None,) * ROW_COUNT,
+            "panel": panel,
+            "address": None,
             "sure": True,
             "final": False,
         }  # type: dict[str, Any]
