@@ -7,9 +7,10 @@ from math import ceil, floor
 import numpy as np
 from numpy.typing import NDArray
 
+from ledtrace.reference.blocks import blocks, blockwise
 from ledtrace.reference.rules import FAULT_CLASSES, Limit, Rule, Verdict, Worst
 from ledtrace.reference.series import Series
-from ledtrace.reference.wires import Ints, Pins, Spans
+from ledtrace.reference.wires import Flags, Ints, Pins, Spans
 
 Grades = NDArray[np.int8]
 
@@ -37,6 +38,9 @@ class Window:
             for threshold in (floor(self.longest) - 1, floor(self.longest), ceil(self.longest)):
                 long += lengths > threshold
         return np.maximum(short, long)
+
+    def graded(self, spans: Spans) -> Grades:
+        return blockwise(lambda starts, ends: self.grades(ends - starts), *spans)
 
     def value(self, samples: int | Fraction) -> Fraction:
         seconds = Fraction(samples, self.samplerate)
@@ -76,36 +80,64 @@ def settling_rate(verdict: Verdict, slack: Fraction, samplerate: int) -> int | N
     return int(next(rate for rate in rates if rate >= needed))
 
 
-def judge(limit: Limit, pins: Pins, spans: Spans, grades: Grades | None = None) -> Rule:
-    """Hold each interval against a limit on its length or its frequency, unless `grades` are given."""
+def judge(
+    limit: Limit, pins: Pins, spans: Spans, grades: Grades | None = None, *, among: Flags | None = None
+) -> Rule:
+    """Hold each interval against a limit on its length or its frequency, unless `grades` are given.
+
+    With `among`, only the flagged ones count. That spares a copy of them.
+    """
     missing = [channel for channel in limit.channels if channel not in pins.signals]
     if missing:
         return Rule(limit, unjudged=f"no {missing[0]} channel")
     if not pins.samplerate:
         return Rule(limit, unjudged="no sample rate")
-    if not len(spans.starts):
+    measured = len(spans.starts) if among is None else int(np.count_nonzero(among))
+    if not measured:
         return Rule(limit)
     window = Window(limit, pins.samplerate)
-    lengths = spans.lengths
-    if grades is None:
-        grades, extremes = window.grades(lengths), (lengths.argmin(), lengths.argmax())
-    else:
-        gravest = np.flatnonzero(grades == grades.max())
-        extremes = gravest[lengths[gravest].argmin()], gravest[lengths[gravest].argmax()]
-    slack, at = min((window.slack(int(lengths[i]))[0], i) for i in extremes)
-    start, end, verdict = int(spans.starts[at]), int(spans.ends[at]), Verdict(int(grades[at]))
+    violations = marginals = 0
+    extremes = []
+    for part in blocks(len(spans.starts)):
+        at = np.arange(part.stop - part.start) if among is None else np.flatnonzero(among[part])
+        if not len(at):
+            continue
+        lengths = spans.ends[part] - spans.starts[part]
+        lengths = lengths if among is None else lengths[at]
+        if grades is None:
+            outer = np.array([lengths.argmin(), lengths.argmax()])
+            if window.grades(lengths[outer]).max() < Verdict.MARGINAL:
+                at, lengths = at[outer], lengths[outer]
+        found = window.grades(lengths) if grades is None else grades[part][at]
+        violations += tally(found, Verdict.VIOLATED)
+        marginals += tally(found, Verdict.MARGINAL)
+        gravest = np.flatnonzero(found == found.max())
+        for i in gravest[[lengths[gravest].argmin(), lengths[gravest].argmax()]]:
+            extremes.append((-int(found[i]), window.slack(int(lengths[i]))[0], part.start + int(at[i])))
+    grade, slack, worst = min(extremes)
+    start, end, verdict = int(spans.starts[worst]), int(spans.ends[worst]), Verdict(-grade)
     rate = float(pins.samplerate)
+
+    def chosen() -> Spans:
+        return spans if among is None else spans.pick(among)
+
+    def faults() -> list[Series]:
+        if verdict < Verdict.MARGINAL:
+            return []
+        found = window.graded(spans) if grades is None else grades
+        return window.faults(spans, found if among is None else found * among)
+
     return Rule(
         limit,
         verdict,
-        starts=spans.starts,
-        ends=spans.ends,
-        values=lambda: rate / spans.lengths if limit.unit == "Hz" else spans.lengths / rate,
+        measured=measured,
+        spans=chosen,
+        values=lambda: rate / chosen().lengths if limit.unit == "Hz" else chosen().lengths / rate,
         worst=window.worst(start, end, cut=start == 0 or end == pins.length),
-        violations=tally(grades, Verdict.VIOLATED),
-        marginals=tally(grades, Verdict.MARGINAL),
+        violations=violations,
+        marginals=marginals,
         settling_rate=settling_rate(verdict, slack, pins.samplerate),
-        faults=lambda: window.faults(spans, grades),
+        faults=faults,
     )
 
 
@@ -113,8 +145,12 @@ def tally(grades: Grades, verdict: Verdict) -> int:
     return int(np.count_nonzero(grades == int(verdict)))
 
 
-def judge_with_cut(limit: Limit, pins: Pins, spans: Spans) -> Rule:
+def judge_with_cut(limit: Limit, pins: Pins, spans: Spans, *, among: Flags | None = None) -> Rule:
     """Judge a minimum time. An interval cut by the capture counts only if the part seen is long enough."""
     enough = ceil((limit.minimum or 0) * (pins.samplerate or 0))
-    whole = (spans.starts > 0) & (spans.ends < pins.length)
-    return judge(limit, pins, spans.pick(whole | (spans.lengths >= enough)))
+
+    def counts(starts: Ints, ends: Ints) -> Flags:
+        return ((starts > 0) & (ends < pins.length)) | (ends - starts >= enough)
+
+    counted = blockwise(counts, *spans)
+    return judge(limit, pins, spans, among=counted if among is None else counted & among)

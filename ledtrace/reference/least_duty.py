@@ -59,8 +59,8 @@ class LeastDuty:
         return Rule(
             limit_of(int(limits[at])),
             verdict,
-            starts=self.periods.starts,
-            ends=self.periods.ends,
+            measured=len(grades),
+            spans=lambda: self.periods,
             values=lambda: 100 * self.highs / lengths,
             worst=Worst(start, start + period, value, bound, value - bound),
             violations=tally(grades, Verdict.VIOLATED),

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ledtrace.reference.series import Series
-from ledtrace.reference.wires import NO_SAMPLES, Ints
+from ledtrace.reference.wires import NO_SAMPLES, Ints, Spans
 from ledtrace.reference.words import Unit, quantity
 
 
@@ -82,8 +83,9 @@ class Rule:
     verdict: Verdict = Verdict.NOT_EXERCISED
     unjudged: str | None = None
     """Why no capture taken this way could exercise it: `no sample rate`, `no le channel` and the like."""
-    starts: Ints = field(default_factory=lambda: NO_SAMPLES)
-    ends: Ints = field(default_factory=lambda: NO_SAMPLES)
+    measured: int = 0
+    spans: Callable[[], Spans] = lambda: Spans(NO_SAMPLES, NO_SAMPLES)
+    """Call it for the intervals. They are not held, since most uses need only their number."""
     values: Callable[[], NDArray[np.float64]] = lambda: np.empty(0)
     """Call it for each interval's value in the limit's unit. These floats are for plots only."""
     worst: Worst | None = None
@@ -99,6 +101,14 @@ class Rule:
     def name(self) -> str:
         return self.limit.name
 
+    @cached_property
+    def _held(self) -> Spans:
+        return self.spans()
+
     @property
-    def measured(self) -> int:
-        return len(self.starts)
+    def starts(self) -> Ints:
+        return self._held.starts
+
+    @property
+    def ends(self) -> Ints:
+        return self._held.ends
