@@ -15,6 +15,7 @@ from ledtrace.job import Job
 
 MHZ = 10**6
 GHZ = 10**9
+FEMTO = 10**15
 REQUIRED = {
     "mic3291": ["dc"],
     "sempulse": ["spif"],
@@ -54,6 +55,14 @@ class Wave:
     def stack(self):
         wiring = "".join(f":{pin}={pin}" for pin in self.capture().channels)
         return self.chip + wiring + (",sc644" if self.chip == "sempulse" else "")
+
+
+def near(rng, rate, micros, least=1):
+    """A length within two samples of one of these times, or now and then anywhere below it."""
+    samples = int(Fraction(str(rng.choice(micros))) * rate / MHZ)
+    if rng.random() < 0.15:
+        return rng.randint(least, max(samples, least))
+    return max(samples + rng.randint(-2, 2), least)
 
 
 def timed(script, rate, unit):
