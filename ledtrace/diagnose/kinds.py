@@ -1,0 +1,41 @@
+"""Every kind of finding, and which of the others it explains."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A likely cause. Samples count from the time window's start, times in texts from the file's."""
+
+    id: str
+    count: int
+    start: int
+    end: int
+    """With `start`, the first of the `count` occurrences."""
+    text: str
+    """What was seen, and its likely cause."""
+    fix: str
+    channels: tuple[str, ...]
+    """The ids of the pins whose waveform shows it."""
+
+
+class Kind(NamedTuple):
+    id: str
+    hides: tuple[str, ...] = ()
+    """The ids of its symptoms, which come later in `KINDS`."""
+    finder: str = ""
+    """The module that looks for it, if that is not named after the id."""
+
+    @property
+    def module(self) -> str:
+        return f"{__package__}.{self.finder or self.id.replace('-', '_')}"
+
+
+_COUNTS = ("glitch", "chain-length")
+PICTURE_IDS = ("oe-polarity", "lit-while-shifting", "ghosting", "flicker")
+_FIRMWARE = ("clock-phase", "early-latch", "shared-bus", *_COUNTS, *PICTURE_IDS, "interrupted", "wrong-delay")
+IDS = (*_FIRMWARE, "capture-noise", "sample-rate", "other-chip")
+
+KINDS = (Kind("flicker"),)
+"""In the order in which they are tried."""
