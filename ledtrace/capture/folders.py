@@ -8,7 +8,7 @@ from ledtrace.capture.formats import formats
 from ledtrace.capture.formats.common.format import Source
 from ledtrace.errors import CaptureError
 
-_OTHER_SUFFIXES = {".json", ".jsonl", ".md", ".pvs", ".txt", ".ledtrace", ".html", ".xml", ".py"}
+_OTHER_SUFFIXES = {".json", ".jsonl", ".md", ".pvs", ".kvset", ".txt", ".ledtrace", ".html", ".xml", ".py"}
 
 
 def find_captures(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:

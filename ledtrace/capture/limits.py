@@ -19,3 +19,16 @@ SAMPLES = 1 << 62
 """Sample numbers, and their differences, fit in 64 bits."""
 SECONDS = 10**9
 """The span of times that a rate is inferred from."""
+
+
+def past(figure: str, limit: str, way_out: str) -> str:
+    """The one wording of a limit: what the file has, what is allowed, and what to do."""
+    return f"{figure}, past the limit of {limit}. {way_out}"
+
+
+def too_many_channels(count: int, limit: int = COLUMNS) -> str:
+    return past(f"it has {count:,} channels", f"{limit:,} channels", "Save only the channels in use.")
+
+
+def too_large(what: str, size: int, limit: int, way_out: str) -> str:
+    return past(f"{what} has {size:,} bytes", f"{limit >> 20} MiB", way_out)

@@ -40,8 +40,6 @@ def format_of(source: Source) -> Format:
     for format in formats(likely=path.suffix[1:].lower()):
         if format.knows(source):
             return format
-    if "meta.json" in source.members:
-        raise CaptureError(f"{path}: Logic 2's own .sal is not read. Export its raw data as CSV or binary.")
     if source.is_zip:
         raise NotACaptureError(
             path, "it is not a capture: a zip archive that is not sigrok's, DSView's or Logic 2's"

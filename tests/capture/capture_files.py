@@ -1,11 +1,14 @@
 """Writes a trace as each program does, without any of ledtrace's code."""
 
 import io
+import json
 import struct
 import zipfile
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from fractions import Fraction
+from html import escape
+from itertools import pairwise
 
 import numpy as np
 from hypothesis import strategies as st
@@ -213,7 +216,54 @@ def logic2_files(trace, version=0):
     return files
 
 
+def sal_run(length):
+    rest, tail = length - 1, []
+    while rest >= 0x40:
+        tail.insert(0, rest & 0x7F | (0x80 if tail else 0))
+        rest >>= 7
+    return bytes([rest | (0x40 if tail else 0), *tail])
+
+
+def sal_members(trace, version=3, chunk=450, begin=0, trimmed=(None, None)):
+    """The channels are numbered 1, 3, 5 and so on."""
+    members, rows = {}, []
+    for number, name, (first, edges) in zip(range(1, 99, 2), trace.names, trace.signals, strict=False):
+        starts = range(0, trace.length, chunk)
+        data = b"<SALEAE>" + struct.pack("<iiBdQd", version, 100, 1, trace.rate, 1767225600000, 0.5)
+        data += b"".join(b"\0" if at is None else struct.pack("<BQ", 1, at) for at in trimmed)
+        data += struct.pack("<Q", len(starts))
+        for start, end in pairwise([*starts, trace.length]):
+            bounds = [start, *(edge for edge in edges if start < edge < end), end]
+            runs = b"".join(sal_run(b - a) for a, b in pairwise(bounds))
+            level = (first + sum(edge <= start for edge in edges)) % 2
+            data += struct.pack("<QQ", begin + start, begin + end)
+            if version == 1:
+                data += struct.pack("<4Q", end - start, trace.rate, 1, len(runs)) + runs
+                data += struct.pack("<QQQIQQI", 2, 0, 0, level, 0, 0, 1)
+            else:
+                data += struct.pack("<HQ", level, len(runs)) + runs
+        members[f"digital-{number}.bin"] = data
+        rows.append({"name": name, "channel": {"type": "Digital", "deviceChannel": number}})
+        rows.append({"name": "volts", "channel": {"type": "Analog", "deviceChannel": number}})
+    files = [{"type": "Digital", "file": f"./{name}"} for name in members]
+    return {**members, "meta.json": json.dumps({"data": {"rowsSettings": rows}, "binData": files})}
+
+
+def kvdat(trace):
+    names = "".join(f"<chnShowName{n}>{escape(name)}</chnShowName{n}>" for n, name in enumerate(trace.names))
+    enabled = ",".join("1" * len(trace.names) + "0")
+    data = f"<settings><global>{names}</global><chnEnable>{enabled}</chnEnable></settings>\n".encode()
+    data += b"kvdat\0\0\0" + struct.pack("<4Q", trace.length, trace.rate, 0, 16)
+    for number, (first, edges) in enumerate(trace.signals):
+        data += b"##D\0" + struct.pack("<BBHQ", number, first, 0, len(edges) + 1)
+        data += b"".join(sample.to_bytes(5, "little") for sample in (*edges, trace.length))
+    return data
+
+
 WRITERS = {
+    "sal 1": lambda trace: zipped(sal_members(trace, 1)),
+    "sal 3": lambda trace: zipped(sal_members(trace)),
+    "kvdat": kvdat,
     "sr": lambda trace: zipped(sr_members(trace)),
     "dsl": lambda trace: zipped(dsl_members(trace)),
     "sigrok csv": sigrok_csv,
@@ -228,8 +278,8 @@ WRITERS = {
     "saleae vcd": lambda trace: sigrok_vcd(trace, "$version Saleae Logic 1.2.18 $end"),
     "simulator vcd": simulator_vcd,
 }
-WITH_RATE = list(WRITERS)[:7]
-WITHOUT_RATE = list(WRITERS)[7:-1]
+WITH_RATE = list(WRITERS)[:10]
+WITHOUT_RATE = list(WRITERS)[10:-1]
 
 
 def save(folder, content):

@@ -44,6 +44,22 @@ def test_the_options_equal_working_on_samples(tmp_path, trace, data):
     assert (capture.offset, capture.sigrok_path) == (start, None)
 
 
+@pytest.mark.parametrize(
+    ("options", "offset", "length", "edges"),
+    [
+        # Samples are 10 ns apart. The one at 190 ns is before 191 ns, and the one at 200 ns before 201 ns.
+        ({"start": "191ns", "stop": "250ns"}, 20, 5, (4,)),
+        ({"stop": "201ns"}, 0, 21, (2, 20)),
+        # The pulse from 20 to 24 lasts 40 ns.
+        ({"glitch": "41ns", "stop": "400ns"}, 0, 40, (2, 30, 35)),
+        ({"glitch": "39ns", "stop": "400ns"}, 0, 40, (2, 20, 24, 30, 35)),
+    ],
+)
+def test_times_between_samples(tmp_path, options, offset, length, edges):
+    capture = open_capture(save(tmp_path, WRITERS["sr"](PULSES)), ReadOptions(**options))
+    assert (capture.offset, capture.length, read(capture).signals[0][1]) == (offset, length, edges)
+
+
 def test_glitches_are_counted_once(tmp_path):
     capture = open_capture(save(tmp_path, WRITERS["sr"](PULSES)), ReadOptions(glitch="50ns"))
     assert read(capture).signals == ((0, (2, 30, 35, 52, 98)), (1, ()))

@@ -30,8 +30,10 @@ class DslCapture(Capture):
         self.samplerate = archive.samplerate(keys)
         probes = self._probes(keys)
         self.channels = tuple(probes.values())
-        self._blocks = [archive.numbered(f"L-{number}/", 0) for number in probes]
-        self.length = self._length(keys, list(probes))
+        # For a range that ends in its first block, DSView also writes the later blocks, uncounted.
+        count = archive.integer(keys, "total blocks", limits.SAMPLES) if "total blocks" in keys else None
+        self._blocks = [archive.numbered(f"L-{number}/", 0, count) for number in probes]
+        self.length = self._length(keys)
 
     def _probes(self, keys: dict[str, str]) -> dict[int, str]:
         """Names by the number of their folder. Some versions number the names without gaps."""
@@ -45,13 +47,9 @@ class DslCapture(Capture):
             return dict(zip(folders, names.values(), strict=True))
         return {number: names.get(number, str(number)) for number in folders}
 
-    def _length(self, keys: dict[str, str], numbers: Sequence[int]) -> int:
+    def _length(self, keys: dict[str, str]) -> int:
         archive = self._archive
         total = archive.integer(keys, "total samples", limits.SAMPLES)
-        count = archive.integer(keys, "total blocks", limits.SAMPLES) if "total blocks" in keys else 1
-        for number, blocks in zip(numbers, self._blocks, strict=True):
-            if len(blocks) < count:
-                raise archive.error(f"the chunk L-{number}/{len(blocks)} is missing")
         sizes = {8 * sum(block.file_size for block in blocks) for blocks in self._blocks}
         held = min(sizes)
         if held >= total:

@@ -22,6 +22,8 @@ from ledtrace.errors import CaptureError
 
 _MAGIC = b"<SALEAE>"
 _PART = re.compile(r"digital_([0-9]{1,4})\.bin", re.IGNORECASE)
+_IN_SAL = 100
+"""The kinds of data from here on are those of Logic 2's own files."""
 _READ = 1 << 16
 _STEP_BYTES = 4 << 20
 """Of the levels of one step: every channel's, at the edges read from every file."""
@@ -82,7 +84,7 @@ def _files(path: Path) -> list[tuple[int, Path]]:
     matches = (_PART.fullmatch(entry.name) for entry in path.iterdir() if entry.is_file())
     files = sorted((int(match[1]), path / match[0]) for match in matches if match)
     if len(files) > limits.COLUMNS:
-        raise CaptureError(f"{path}: it has more than the limit of {limits.COLUMNS:,} channels")
+        raise CaptureError(f"{path}: {limits.too_many_channels(len(files))}")
     if not files and any(path.glob("analog_*.bin")):
         raise CaptureError(f"{path}: it holds only analog channels, and ledtrace reads logic channels")
     if not files:
@@ -96,15 +98,20 @@ def _chunks(path: Path) -> list[_Chunk]:
         magic, version, kind = _unpack(path, file, "<8sii")
         if magic != _MAGIC:
             raise CaptureError(f"{path}: it is not a Logic 2 binary export")
+        if kind >= _IN_SAL:
+            raise CaptureError(f"{path}: it is a part of an unpacked .sal. Name the .sal itself.")
         if version not in (0, 1):
             raise CaptureError(f"{path}: Logic 2 binary version {version} is not known; 0 and 1 are")
         if kind != 0:
             raise CaptureError(f"{path}: it holds an analog channel, and ledtrace reads logic channels")
         (total,) = _unpack(path, file, "<Q") if version else (1,)
-        if not 0 < total <= limits.GAPS:
-            raise CaptureError(
-                f"{path}: it counts {total:,} chunks; from 1 to the limit of {limits.GAPS:,} are read"
+        if not total:
+            raise CaptureError(f"{path}: it holds no samples")
+        if total > limits.GAPS:
+            cause = limits.past(
+                f"it counts {total:,} chunks", f"{limits.GAPS:,}", "Export a shorter time range."
             )
+            raise CaptureError(f"{path}: {cause}")
         chunks = []
         for _ in range(total):
             level, *rate, begin, end, count = _unpack(path, file, "<IdddQ" if version else "<IddQ")

@@ -10,7 +10,7 @@ import zipfile
 import zlib
 
 import pytest
-from capture_files import dsl_members, irregular, logic2_files, save, sr_members, zipped
+from capture_files import dsl_members, irregular, kvdat, logic2_files, sal_members, save, sr_members, zipped
 
 from ledtrace.capture import limits, open_capture
 from ledtrace.capture.formats.common import text
@@ -18,6 +18,7 @@ from ledtrace.errors import CaptureError
 
 TRACE = irregular(1_000_000, 120, 9)
 SR, DSL = sr_members(TRACE), dsl_members(TRACE)
+SAL, KVDAT = sal_members(TRACE), kvdat(TRACE)
 BINARY = logic2_files(TRACE)["digital_0.bin"]
 VCD = "$timescale 1 ns $end\n$var wire 1 ! a $end\n$enddefinitions $end\n#0 0!\n"
 CSV = "Time [s],A,B\n0.0,0,1\n0.5,1,1\n0.6,0,1\n"
@@ -39,7 +40,23 @@ BAD = {
     "it is not a capture. ledtrace": "Dear reader,\n12 monkeys, 1 typewriter.\n",
     "compressed. Unpack": gzip.compress(VCD.encode(), mtime=0),
     "a zip archive that is not sigrok's": zipped({"word/document.xml": ""}),
-    ".sal is not read": zipped({"meta.json": "{}"}),
+    "version 4 is not known; 1 to 3 are. In Logic 2, export": zipped(sal_members(TRACE, 4)),
+    "meta.json is corrupt": zipped({**SAL, "meta.json": "[" * 100_000}),
+    "digital-3.bin is missing": without(SAL, "digital-3.bin"),
+    "digital-3.bin is cut short": zipped({**SAL, "digital-3.bin": SAL["digital-3.bin"][:-1]}),
+    "digital-5.bin is cut short or corrupt": zipped({**SAL, "digital-5.bin": SAL["digital-5.bin"] + b"1"}),
+    "different sample rates": edited(SAL, "digital-3.bin", struct.pack("<d", 1e6), struct.pack("<d", 2e6)),
+    "holds only analog": zipped({"meta.json": "{}", "analog-0.bin": ""}),
+    "part of an unpacked .sal": SAL["digital-1.bin"],
+    "or holds only settings": KVDAT[:100],
+    "cut short: channel 8 should list": KVDAT[:-1],
+    "of Channel 8: time runs backwards, or past": KVDAT[:-1] + b"\1",
+    "of Channel 8: time runs backwards": KVDAT[:-5] + bytes(5),
+    "2,001 lines are above its first row, past the limit of 2,000. Delete": "title\n" * 2000 + CSV,
+    "1,107 characters, past the limit of 1,024. Shorten": VCD.replace(" a ", f" {'a' * 1098} "),
+    "backwards. The file stops in this line": VCD + "#50 1!\n#6",
+    "as an oscilloscope's": "X,CH1,Start,Increment,\nSequence,Volt,-3e-05,2e-09\n" + "0,0.00,\n1,1.7,\n" * 3,
+    "'0.04' under A is not 0, 1 or X: the column is analog": CSV + "0.7,0.04,1\n",
     "zip archive is cut short": zipped(SR)[:-30],
     "chunk logic-1-2 is missing": without(SR, "logic-1-2"),
     "chunk logic-1-1 is missing": without(SR, "logic-1-1"),
@@ -71,7 +88,9 @@ BAD = {
     "line 1: '1 parsec' is not a timescale": VCD.replace("1 ns", "1 parsec"),
     "line 2: 'wire ! a' is not a variable": VCD.replace("wire 1", "wire"),
     "only analog channels (reals": VCD.replace("wire 1", "real 64"),
-    "line 2: more than the limit of 262,144 channels": VCD.replace("wire 1", "wire 999999999"),
+    "999,999,999 channels, past the limit of 262,144 channels. Save only": VCD.replace(
+        "wire 1", "wire 999999999"
+    ),
     "limit of 2^62 samples": VCD.replace("1 ns", "100 s") + "#" + "9" * 18,
     "line 1: no row of a time and levels": CSV[:13],
     "line 5: time runs backwards": CSV + "0.4,1,1\n",
@@ -153,7 +172,7 @@ def test_huge_files_under_a_memory_cap(tmp_path):
     (tmp_path / "d.vcd").write_text("$comment\n" + "on and on\n" * (2 << 20))
     (tmp_path / "e.vcd").write_text(VCD.replace("wire 1", "wire 999999999"))
     (tmp_path / "f.bin").write_bytes(BINARY[:36] + struct.pack("<Q", 1 << 60))
-    (tmp_path / "g.vcd").write_text(VCD + "#900000000000000 1!")
+    (tmp_path / "g.vcd").write_text(VCD + "#900000000000000 1!\n")
     with (tmp_path / "h.csv").open("wb") as file:
         file.truncate(3 << 30)
     # Half a gigabyte: less than the first file inflates to, and well inside the 2 GiB that is promised.
@@ -169,10 +188,10 @@ def test_huge_files_under_a_memory_cap(tmp_path):
     assert result.returncode == 2
     assert "314,572,800 samples" in result.stdout and "900,000,000,000,001 samples" in result.stdout
     causes = [
-        "b.sr: its metadata is larger",
-        "c.csv: line 5: it is longer",
-        "d.vcd: its header is larger",
-        "e.vcd: line 2: more than",
+        "b.sr: its metadata has 104,857,600 bytes, past the limit of 16 MiB. Save",
+        "c.csv: line 5: it has 2,097,152 bytes, past the limit of 1 MiB. Export",
+        "d.vcd: its header has 20,971,529 bytes, past the limit of 16 MiB. Dump",
+        "e.vcd: it has 999,999,999 channels",
         "f.bin: it is cut short",
         "h.csv: it is not a capture",
     ]

@@ -10,6 +10,7 @@ from capture_files import (
     dsl_members,
     irregular,
     read,
+    sal_members,
     save,
     sr_members,
     traces,
@@ -72,6 +73,8 @@ def test_blocks_and_the_spool_file_leave_no_seams(tmp_path, monkeypatch, kind):
     monkeypatch.setattr("ledtrace.capture.formats.logic2._READ", 37)
     monkeypatch.setattr("ledtrace.capture.formats.dsl._PIECE", 19)
     monkeypatch.setattr("ledtrace.capture.formats.sr._PIECE", 101)
+    monkeypatch.setattr("ledtrace.capture.formats.sal.channel._BATCH", 5)
+    monkeypatch.setattr("ledtrace.capture.formats.kvdat.BLOCK", 7)
     trace = irregular(25_000_000, 500, 9)
     content = WRITERS[kind](trace)
     if "csv" in kind:
@@ -105,12 +108,12 @@ def mangled(draw, data):
 SAMPLE = irregular(24_000_000, 8)
 
 
-@pytest.mark.parametrize("kind", [*WRITERS, "sr members", "dsl members"])
+@pytest.mark.parametrize("kind", [*WRITERS, "sr members", "dsl members", "sal members"])
 @settings(max_examples=60)
 @given(data=st.data())
 @pytest.mark.filterwarnings("error")
 def test_a_mangled_file_is_read_or_refused_by_name(tmp_path, kind, data):
-    members = {"sr members": sr_members, "dsl members": dsl_members}.get(kind)
+    members = {"sr members": sr_members, "dsl members": dsl_members, "sal members": sal_members}.get(kind)
     content = (members or WRITERS[kind])(SAMPLE)
     if isinstance(content, dict):
         name = data.draw(st.sampled_from(list(content)))
@@ -126,4 +129,4 @@ def test_a_mangled_file_is_read_or_refused_by_name(tmp_path, kind, data):
         assert str(error).startswith(str(path)) and len(str(error)) < 500
     else:
         # A zip has checksums, so it must not pass as anything else.
-        assert found == SAMPLE or kind not in ("sr", "dsl")
+        assert found == SAMPLE or kind not in ("sr", "dsl", "sal 1", "sal 3")

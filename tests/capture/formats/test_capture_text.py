@@ -138,7 +138,8 @@ $comment #0 0!
 z! b1000 b
 1 a_long_code 01 H#
 #3 0! 1! 0! b11 $ r1e3 r
-#5"""
+#5
+"""
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])

@@ -13,6 +13,7 @@ from ledtrace.errors import CaptureError
 
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _READ = 1 << 16
+_SAVE_AGAIN = "Save it again from the analyzer's program, or export it as VCD."
 _ESCAPES = {"s": " ", "n": "\n", "t": "\t", "r": "\r", "\\": "\\"}
 
 
@@ -31,28 +32,32 @@ class Archive:
     def error(self, cause: str) -> CaptureError:
         return CaptureError(f"{self.path}: {cause}")
 
-    def numbered(self, prefix: str, first: int) -> list[ZipInfo]:
-        """The members named `prefix` and a number, in order, of which none may be missing."""
+    def numbered(self, prefix: str, first: int, count: int | None = None) -> list[ZipInfo]:
+        """The members named `prefix` and a number, in order, of which none may be missing: `count` or all."""
         pattern = re.compile(re.escape(prefix) + "([0-9]{1,9})")
         found = {
             int(match[1]): self.members[match[0]] for match in map(pattern.fullmatch, self.members) if match
         }
-        numbers = range(first, first + max(len(found), 1))
+        numbers = range(first, first + (count or len(found) or 1))
         for number in numbers:
             if number not in found:
                 raise self.error(f"the chunk {prefix}{number} is missing")
         return [found[number] for number in numbers]
 
-    def settings(self, name: str) -> dict[str, dict[str, str]]:
-        """An INI member in GLib's key file syntax, as keys by section."""
+    def small(self, name: str) -> bytes:
+        """A member of settings, whole."""
         member = self.members[name]
         if member.file_size > limits.HEADER_BYTES:
-            raise self.error(f"its {name} is larger than the limit of {limits.HEADER_BYTES >> 20} MiB")
+            raise self.error(
+                limits.too_large(f"its {name}", member.file_size, limits.HEADER_BYTES, _SAVE_AGAIN)
+            )
+        return b"".join(self.pieces(member))
+
+    def settings(self, name: str) -> dict[str, dict[str, str]]:
+        """An INI member in GLib's key file syntax, as keys by section."""
         sections: dict[str, dict[str, str]] = {}
         keys: dict[str, str] = {}
-        for line in re.findall(
-            r"[^\s#][^\r\n]*|#[^\n]*", b"".join(self.pieces(member)).decode("utf-8-sig", "replace")
-        ):
+        for line in re.findall(r"[^\s#][^\r\n]*|#[^\n]*", self.small(name).decode("utf-8-sig", "replace")):
             if line.startswith("["):
                 keys = sections.setdefault(line.strip().strip("[]"), {})
             elif "=" in line:
@@ -67,7 +72,8 @@ class Archive:
         value = keys[key].strip()
         if not re.fullmatch("[0-9]{1,20}", value) or not 1 <= int(value) <= most:
             raise self.error(
-                f"its {key} is {value[:30] or 'empty'}, and must be from 1 to the limit of {most:,}"
+                f"its {key} is {value[:30] or 'empty'}, and must be from 1 to the limit of {most:,}. "
+                + _SAVE_AGAIN
             )
         return int(value)
 
@@ -131,7 +137,9 @@ class Archive:
         else:
             size = int.from_bytes(tail[plain + 12 : plain + 16], "little") if plain >= 0 else 0
         if limits.HEADER_BYTES < size <= self.path.stat().st_size:
-            raise self.error(f"its zip directory is larger than the limit of {limits.HEADER_BYTES >> 20} MiB")
+            raise self.error(
+                limits.too_large("its zip directory", size, limits.HEADER_BYTES, "Save a shorter part of it.")
+            )
 
 
 def _inflate(stored: Iterable[bytes], size: int) -> Iterator[bytes]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledtrace.capture.blocks import pack, publish, settle
-from ledtrace.capture.formats.common.spool import Spool
+from ledtrace.capture.formats.common.spool import Arrays, Spool
 from ledtrace.capture.formats.common.text import UNKNOWN
 from ledtrace.capture.formats.common.timebase import Grid, Ticks, Timeline, set_timebase
 from ledtrace.capture.model import Capture, Changes
@@ -27,7 +27,9 @@ class TableCapture(Capture):
         self.format = format
         self.channels = tuple(names)
         self.notes = []
+        self.rows = 0
         self._spool = Spool()
+        self._numbered = False
         self._first = np.full(len(names), UNKNOWN, np.uint8)
         self._latest: NDArray[np.uint8] = self._first.copy()
         self._with_gaps: set[int] = set()
@@ -47,9 +49,23 @@ class TableCapture(Capture):
             times, states = times[changed], states.compress(changed, axis=1)
         self._latest = states[:, -1].copy()
         self._spool.append(times, states)
+        self.rows += len(times)
 
     def times(self) -> Iterator[Ticks]:
-        return (times for (times,) in self._spool.read(1))
+        return (times for times, *_ in self._blocks(1))
+
+    def states(self) -> Iterator[States]:
+        return (states for _, states in self._spool)
+
+    def number_rows(self) -> None:
+        """From now on each row's time is its number."""
+        self._numbered = True
+
+    def _blocks(self, first: int | None = None) -> Iterator[Arrays]:
+        done = 0
+        for times, *states in self._spool.read(first):
+            yield np.arange(done, done + len(times)) if self._numbered else times, *states
+            done += len(times)
 
     def finish(self, timeline: Timeline, wanted_rate: int | None) -> None:
         self._grid = set_timebase(self, timeline, wanted_rate)
@@ -60,7 +76,7 @@ class TableCapture(Capture):
         return publish(self, settle(self._rows(channels)))
 
     def _rows(self, channels: Sequence[int]) -> Iterator[Changes]:
-        for times, states in self._spool:
+        for times, states in self._blocks():
             samples = self._grid.samples(times)
             levels = pack([self._known(states[index], index) for index in channels], len(times))
             inside = np.searchsorted(samples, self.length)

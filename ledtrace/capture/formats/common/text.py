@@ -1,7 +1,8 @@
 """Text files in any encoding and with any line end, as blocks of bytes that numpy can scan."""
 
 import codecs
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -53,25 +54,44 @@ def decode_header(header: bytes, notes: list[str]) -> str:
         return header.decode("cp1252", "replace")
 
 
-def read_lines(path: Path, on_progress: Progress | None = None) -> Iterator[tuple[int, bytes]]:
-    """Blocks of whole lines that end in LF, each with the number of its first line."""
+def read_lines(
+    path: Path, on_progress: Progress | None = None, on_unended: Callable[[int], None] | None = None
+) -> Iterator[tuple[int, bytes]]:
+    """Blocks of whole lines that end in LF, each with the number of its first line.
+
+    `on_unended` gets the number of a last line that has no line end.
+    """
     size = path.stat().st_size
     line, rest = 1, b""
     with path.open("rb") as file:
-        for data in _narrowed(path, file):
+        pieces = _narrowed(path, file)
+        for data in pieces:
             data = rest + data
             # A CR at the end may be half of a CR LF.
             cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
             block, rest = _with_lf(data[:cut]), data[cut:]
             if (block.find(b"\n") if block else len(rest)) > limits.LINE_BYTES:
-                raise line_error(path, line, f"it is longer than the limit of {limits.LINE_BYTES >> 20} MiB")
+                length, way_out = _line_length(chain([data], pieces)), "Export it again, with its line ends."
+                raise line_error(path, line, limits.too_large("it", length, limits.LINE_BYTES, way_out))
             if block:
                 yield line, block
                 line += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
             if on_progress:
                 on_progress(min(file.tell() / max(size, 1), 1))
-    if rest := rest.rstrip(b"\r\x1a"):
-        yield line, rest + b"\n"
+    if text := rest.rstrip(b"\r\x1a"):
+        if on_unended and text == rest and text.strip():
+            on_unended(line)
+        yield line, text + b"\n"
+
+
+def _line_length(pieces: Iterable[bytes]) -> int:
+    length = 0
+    for piece in pieces:
+        line, end, _ = _with_lf(piece).partition(b"\n")
+        length += len(line)
+        if end:
+            break
+    return length
 
 
 def _with_lf(block: bytes) -> bytes:

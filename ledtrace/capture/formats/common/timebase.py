@@ -70,8 +70,9 @@ def set_timebase(capture: Capture, timeline: Timeline, wanted_rate: int | None) 
         rate = rate or _own_rate(capture, timeline, timeline.tick)
         scale = timeline.tick * rate
     if timeline.last * scale >= limits.SAMPLES or scale >= limits.SAMPLES:
+        figure = f"it has {float(max(timeline.last, 1)) * float(scale):.3g} samples"
         raise CaptureError(
-            f"{capture.path}: it is longer than the limit of 2^62 samples. Give a lower --samplerate."
+            f"{capture.path}: {limits.past(figure, '2^62 samples', 'Give a lower --samplerate.')}"
         )
     grid = Grid(scale)
     fitted = _anchored(timeline, scale) if timeline.printing else grid
@@ -94,7 +95,9 @@ def _own_rate(capture: Capture, timeline: Timeline, tick: Fraction) -> int:
         return tick.denominator
     seconds = float(tick)
     if timeline.last * seconds >= limits.SECONDS:
-        raise CaptureError(f"{capture.path}: its times span more than the limit of {limits.SECONDS:,} s")
+        figure, limit = f"its times span {timeline.last * seconds:,.0f} s", f"{limits.SECONDS:,} s"
+        way_out = "Check the unit of its times, or give --samplerate."
+        raise CaptureError(f"{capture.path}: {limits.past(figure, limit, way_out)}")
     fit = infer_rate(
         lambda: (block * seconds for block in timeline.edges()), timeline.last * seconds, timeline.printing
     )

@@ -1,11 +1,11 @@
-"""The CSV exports of Saleae Logic 1 and 2, sigrok and DSView, also after a spreadsheet or an editor."""
+"""The CSV of Saleae Logic, sigrok, DSView, KingstVIS and WaveForms, also after a spreadsheet or an editor."""
 
 import re
 
 from ledtrace.capture.formats.common.format import Format, Source
 from ledtrace.capture.model import Capture, Progress
 
-_START = re.compile(rb'[ \t"]*(?:time ?[\[(]s[\])]|; CSV)', re.IGNORECASE)
+_START = re.compile(rb'[ \t"]*(?:time ?[\[(]s[\])]|; CSV|#Digilent WaveForms Logic)', re.IGNORECASE)
 
 
 def _open(source: Source, rate: int | None, on_progress: Progress | None) -> Capture:

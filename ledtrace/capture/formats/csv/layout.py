@@ -1,21 +1,26 @@
 """What a CSV's columns and comments mean."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
 from ledtrace.capture import limits
+from ledtrace.capture.formats.common.text import line_error
+from ledtrace.capture.formats.csv.grouping import grouping_mark
 from ledtrace.capture.formats.csv.table import LEVEL, Table, find_table, is_time, time_unit
 from ledtrace.capture.names import listed
 from ledtrace.capture.units import parse_rate
 from ledtrace.errors import CaptureError
 
 SIGROK = "sigrok CSV"
+DSVIEW = "DSView CSV"
+WAVEFORMS = "Digilent WaveForms CSV"
+KINGST = "KingstVIS CSV"
 LOGIC_1 = "Saleae Logic 1 CSV"
 _SALEAE = {"time [s]": "Saleae Logic 2 CSV", "time[s]": LOGIC_1}
-_RATE = re.compile(r"sample ?rate\W{1,4}([0-9][0-9.,]* ?[a-z/]*)", re.IGNORECASE)
+_RATE = re.compile(r"sample ?rate\W{1,4}([0-9][0-9.,]*(?:e[-+]?[0-9]+)? ?[a-z/]*)", re.IGNORECASE)
 _COUNT = re.compile(r"sample count\W{1,4}([0-9]{1,18})(?:[.,]([0-9]{1,9}))? ?([kmg]?)", re.IGNORECASE)
 
 _Columns = dict[int, tuple[str, list[str]]]
@@ -35,6 +40,8 @@ class Layout:
     """Seconds in the time column's unit, if its heading gives one."""
     counts_samples: bool
     """The time column holds sample numbers."""
+    grouping: str | None
+    """What groups the times' digits."""
     channels: dict[int, str]
     """Names by column."""
     rate: int | None
@@ -43,27 +50,39 @@ class Layout:
     notes: list[str]
 
 
-def read_layout(path: Path, top: bytes) -> Layout:
-    """`top` is the file's first lines."""
+def read_layout(path: Path, top: bytes, buses: Collection[int]) -> Layout:
+    """`top` is the file's first lines. `buses` are columns that later rows show to hold no levels."""
     notes: list[str] = []
     table = find_table(path, top, notes)
     width = len(table.headings) or len(table.rows[0])
     columns: _Columns = {}
     for index, heading in enumerate(table.headings or [""] * width):
         cells = [row[index] for row in table.rows if index < len(row) and row[index]]
-        if heading or cells:
+        if cells or (heading and index < table.width):
             columns[index] = heading, cells
     time_column = _time_column(path, columns, table)
-    time_heading = "" if time_column is None else columns.pop(time_column)[0].lower()
+    time_heading, times = ("", []) if time_column is None else columns.pop(time_column)
+    time_heading = time_heading.lower()
+    format, unit = _format(table, time_heading, times), time_unit(time_heading)
+    counts_samples = time_heading.startswith("sample") and not unit
+    if format == WAVEFORMS:
+        # A wire is always known, so a column with an X is a bus before its first word.
+        buses = {*buses, *(index for index, (_, cells) in columns.items() if "X" in cells)}
+    channels = _channels(path, columns, table, buses, notes)
+    if width > table.width:
+        cause = f"the rows have {table.width} cells under {width} headings"
+        advice = f"they are cut short, or a name with {table.separator!r} needs quotes"
+        raise line_error(path, table.first_line, f"{cause}: {advice}")
     return Layout(
-        format=_format(table, time_heading),
+        format=format,
         separator=table.separator,
         first_line=table.first_line,
         width=width,
         time_column=time_column,
-        unit=time_unit(time_heading),
-        counts_samples=time_heading.startswith("sample") and not time_unit(time_heading),
-        channels=_channels(path, columns, table, notes),
+        unit=unit or (Fraction(1) if format == WAVEFORMS else None),
+        counts_samples=counts_samples,
+        grouping=grouping_mark(path, times, table.separator, counts_samples or format == SIGROK, unit == 1),
+        channels=channels,
         rate=_rate(table.comments),
         lengths=_lengths(table.comments),
         notes=notes,
@@ -82,7 +101,9 @@ def _time_column(path: Path, columns: _Columns, table: Table) -> int | None:
     return first if len(columns) > max(len(table.stated_names), 1) and _is_analog(columns[first][1]) else None
 
 
-def _channels(path: Path, columns: _Columns, table: Table, notes: list[str]) -> dict[int, str]:
+def _channels(
+    path: Path, columns: _Columns, table: Table, buses: Collection[int], notes: list[str]
+) -> dict[int, str]:
     names = [heading for heading, _ in columns.values()]
     logic = [not _is_analog(cells) and (bool(cells) or len(table.rows) < 3) for _, cells in columns.values()]
     by_units = _has_units(table)
@@ -99,14 +120,14 @@ def _channels(path: Path, columns: _Columns, table: Table, notes: list[str]) -> 
             names = [""] * len(logic)
     channels, left_out = {}, []
     for number, (index, name, is_logic) in enumerate(zip(columns, names, logic, strict=False)):
-        if is_logic:
+        if is_logic and index not in buses:
             channels[index] = name or f"D{number}"
         else:
             left_out.append(name or f"column {index + 1}")
     if not channels:
         raise CaptureError(
-            f"{path}: no column holds levels (0 or 1): it has only analog channels, or is not a capture. "
-            "Export a column for each logic channel."
+            f"{path}: no column holds levels (0 or 1): it has only analog channels, as an oscilloscope's "
+            "file does, or is not a capture. Export a column for each logic channel."
         )
     if left_out:
         notes.append(f"Left out, as not levels (0 or 1): {listed(left_out)}.")
@@ -128,11 +149,17 @@ def _is_analog(cells: Sequence[str]) -> bool:
     return 2 * len(others) > len(cells) or fractions > 1 or (fractions == 1 and len(cells) <= 2)
 
 
-def _format(table: Table, time_heading: str) -> str:
+def _format(table: Table, time_heading: str, times: Sequence[str]) -> str:
     if re.search("DSView|libsigrok4DSL", table.comments, re.IGNORECASE):
-        return "DSView CSV"
+        return DSVIEW
     if "libsigrok" in table.comments.lower() or _has_units(table):
         return SIGROK
+    if "digilent waveforms" in table.comments.lower():
+        return WAVEFORMS
+    # The two have the same headings, but Logic 1 writes 15 decimals, and Kingst those that the rate needs.
+    decimals = {len(time) - max(time.find("."), time.find(",")) - 1 for time in times}
+    if time_heading == "time[s]" and len(decimals) == 1 and 3 < min(decimals) < 15:
+        return KINGST
     return _SALEAE.get(time_heading, "CSV")
 
 

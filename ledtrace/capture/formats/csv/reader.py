@@ -16,26 +16,54 @@ from ledtrace.capture.formats.common.table import States, TableCapture
 from ledtrace.capture.formats.common.text import UNKNOWN, line_error, read_lines
 from ledtrace.capture.formats.common.threads import in_order
 from ledtrace.capture.formats.common.timebase import Timeline
-from ledtrace.capture.formats.csv.layout import LOGIC_1, SIGROK, Layout, read_layout
-from ledtrace.capture.formats.csv.rows import RowParser, Rows, Times
+from ledtrace.capture.formats.csv.layout import (
+    DSVIEW,
+    KINGST,
+    LOGIC_1,
+    SIGROK,
+    WAVEFORMS,
+    Layout,
+    read_layout,
+)
+from ledtrace.capture.formats.csv.rows import NoLevelError, RowParser, Rows, Times
+from ledtrace.capture.formats.csv.sampled import lists_only_changes, rate_of_rows
 from ledtrace.capture.model import Capture, Progress, Samples
 from ledtrace.capture.units import counted
 from ledtrace.errors import CaptureError
 
+_LATE_BUSES = 16
+"""Columns that may turn out to be buses after the first rows. Each starts the reading again."""
+_SIGROK_SLACK = 1.001
+"""Units by which a row's time may miss its sample."""
+_WAVEFORMS_SLACK = 0.001
+"""Likewise, in periods."""
+_NO_END = {
+    LOGIC_1: ("Logic 1 does not export", "repeat the last row with the time of the end"),
+    KINGST: ("KingstVIS does not export", "open the .kvdat instead"),
+    DSVIEW: ("Between cursors, DSView does not export", "open the .dsl instead"),
+}
 
-def open_csv(path: Path, wanted_rate: int | None, on_progress: Progress | None) -> Capture:
+
+def open_csv(
+    path: Path, wanted_rate: int | None, on_progress: Progress | None, buses: frozenset[int] = frozenset()
+) -> Capture:
     blocks = read_lines(path, on_progress)
     _, top = next(blocks, (1, b""))
     if not top or (top.isspace() and path.stat().st_size < 1 << 16):
         raise NotACaptureError(path, "the file is empty")
     if b"\0" in top[:512]:
         raise NotACaptureError(path)
-    layout = read_layout(path, top)
+    layout = read_layout(path, top, buses)
     blocks = chain([(layout.first_line, top.split(b"\n", layout.first_line - 1)[-1])], blocks)
     parser, reader = RowParser(path, layout), _Reader(path, layout)
-    for rows in in_order(partial(parser.parse, line, block) for line, block in blocks):
-        if rows:
-            reader.add(rows)
+    try:
+        for rows in in_order(partial(parser.parse, line, block) for line, block in blocks):
+            if rows:
+                reader.add(rows)
+    except NoLevelError as error:
+        if layout.format != WAVEFORMS or len(buses) >= _LATE_BUSES:
+            raise
+        return open_csv(path, wanted_rate, on_progress, buses | {error.column})
     return reader.finish(wanted_rate)
 
 
@@ -117,13 +145,18 @@ class _Reader:
         if not (self._clock and self._timed()):
             capture.finish(Timeline(capture.times, self._rows, True, None, None, self._layout.rate), None)
             return capture
-        timeline = self._timeline(self._clock, wanted_rate)
+        clock, format = self._clock, self._layout.format
+        timeline = self._timeline(clock, wanted_rate)
         capture.finish(timeline, wanted_rate if timeline.tick else None)
-        self._extend_to_stated_length()
-        if self._layout.format == LOGIC_1 and not self._repeats:
+        # DSView states the length of the whole capture, also of a part of it.
+        if self._layout.lengths and (format != DSVIEW or clock.first == 0):
+            if not self._lists_each_sample(clock):
+                self._extend_to_stated_length()
+        elif format in _NO_END and not self._repeats:
+            who, remedy = _NO_END[format]
             capture.note(
-                "Logic 1 does not export the capture's end, so it ends with its last edge. If the last "
-                "command is missing, repeat the last row with the time of the end."
+                f"{who} the capture's end, so it ends with its last edge. "
+                f"If the last command is missing, {remedy}."
             )
         if self._ties:
             capture.note(
@@ -147,10 +180,30 @@ class _Reader:
         if unit is None:
             return in_samples
         self._capture.details = {"start": clock.date or f"{clock.first * unit:.9f} s"}
+        if rate := self._rate_of_rows(clock, unit):
+            self._capture.number_rows()
+            self._ties = 0
+            return Timeline(self._capture.times, self._rows, True, Fraction(1, rate), None, rate)
         printing = replace(clock.printing(unit), each_sample=self._lists_each_sample(clock))
         if printing.digits is None and unit == 1 and not clock.date:
             printing = replace(printing, digits=self._spreadsheet_decimals(clock))
         return replace(in_samples, tick=unit, printing=printing)
+
+    def _rate_of_rows(self, clock: _Clock, unit: Fraction) -> int | None:
+        """WaveForms' rates need not be whole. libsigrok 0.6 rounds times down, some by a whole unit."""
+        capture, layout = self._capture, self._layout
+        if layout.format == WAVEFORMS:
+            return rate_of_rows(capture, clock.last, unit, clock.last_step * _WAVEFORMS_SLACK, layout.rate)
+        if layout.format != SIGROK or clock.first or not clock.whole:
+            return None
+        rate = rate_of_rows(capture, clock.last, unit, _SIGROK_SLACK, layout.rate)
+        if rate and lists_only_changes(capture):
+            raise CaptureError(
+                f"{capture.path}: its times count rows, not samples, as libsigrok 0.6 writes them with "
+                "only the changes (dedup), so the timing is lost. Save it as .sr or VCD, or with every "
+                "sample and no time column."
+            )
+        return rate
 
     def _spreadsheet_decimals(self, clock: _Clock) -> int | None:
         """Excel saves ten digits, and so rounds the nanoseconds away from 10 s on."""
@@ -192,10 +245,6 @@ class _Reader:
     def _unnamed_unit(self, clock: _Clock, wanted_rate: int | None) -> Fraction | None:
         """The unit of a time column whose heading has none. None for sample numbers."""
         capture, rate = self._capture, self._layout.rate
-        if not clock.whole and self._layout.format == SIGROK and clock.first >= 1:
-            raise CaptureError(
-                f"{capture.path}: its times are not whole numbers. Save it without digit grouping."
-            )
         if not clock.whole:
             capture.note("The time column has no unit, and is read as seconds.")
             return Fraction(1)

@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 from ledtrace.capture.formats.common.inference import Seconds
 from ledtrace.capture.formats.common.table import States
 from ledtrace.capture.formats.common.text import INVALID, Flags, Scanner, level_table, line_error, quoted
+from ledtrace.capture.formats.csv.grouping import ungrouped
 from ledtrace.capture.formats.csv.layout import Layout
 from ledtrace.capture.formats.csv.table import LEVEL, is_comment
 from ledtrace.capture.model import Samples
 from ledtrace.capture.units import counted
+from ledtrace.errors import CaptureError
 
 _LEVELS = level_table(b"0", b"1", b"xX").tobytes()
 _QUOTED_COMMA = re.compile(rb'"( *-?[0-9][-0-9T: ]*),([0-9]+(?:[eE][-+]?[0-9]+|Z|[-+][0-9:]+)? *)"')
@@ -26,6 +28,12 @@ _STAMP = re.compile(
     re.IGNORECASE,
 )
 _POWERS = 10.0 ** np.arange(19)
+
+
+class NoLevelError(CaptureError):
+    def __init__(self, message: str, column: int) -> None:
+        super().__init__(message)
+        self.column = column
 
 
 class Times(NamedTuple):
@@ -105,6 +113,8 @@ class RowParser:
             block = block.replace("\N{MINUS SIGN}".encode(), b"-").replace(
                 "\N{NO-BREAK SPACE}".encode(), b" "
             )
+        if self._layout.grouping:
+            block = ungrouped(block, self._layout.grouping, self._layout.separator)
         if self._layout.separator == " ":
             block = re.sub(rb"(?m)^ +|(?<= ) +", b"", block)
         if b'"' in block and not self._plain:
@@ -166,7 +176,10 @@ class RowParser:
             )
         for column, name in self._layout.channels.items():
             if not LEVEL.fullmatch(cells[column].decode("latin-1")):
-                raise line_error(self._path, line, f"{quoted(cells[column])} under {name} is not 0, 1 or X")
+                cause = f"{quoted(cells[column])} under {name} is not 0, 1 or X"
+                if b"." in cells[column] and _FLOAT.fullmatch(cells[column]):
+                    cause += ": the column is analog, and ledtrace reads logic channels"
+                raise NoLevelError(str(line_error(self._path, line, cause)), column)
             cells[column] = cells[column][:1]
         return b",".join(cells + [b""] * (width - len(cells))) + b"\n"
 

@@ -22,10 +22,12 @@ _VALUE = re.compile(
     re.IGNORECASE,
 )
 _SEPARATORS = "\t;,| "
-_PREVIEW = 200
+_PREVIEW = 1100
+"""Rows that show what the columns hold: enough for whole times to pass 1,000."""
 _TIME_NAME = re.compile(r"time(?: ?stamp)?|samples?(?: (?:number|index))?")
 _TIME_UNIT = re.compile(r".*[\[(] ?(\S+?) ?[\])]|(?:time|t)[ _/]+(?:in )?(\S+)|(\w*seconds)")
 _TIME_HEADING = re.compile(rb'[ \t"]*time ?[\[(]s[\])]', re.IGNORECASE)
+_ANY_TIME = re.compile(rb'[ \t"]*time ?[\[(,;\t]', re.IGNORECASE)
 _PREFIXES = {"": "", "milli": "m", "micro": "u", "nano": "n", "pico": "p", "femto": "f"}
 _UNITS = {
     **SECONDS,
@@ -48,17 +50,22 @@ class Table:
     first_line: int
     rows: list[list[str]]
     """The first few."""
+    width: int
+    """The most cells in one of them, with empty ones."""
 
 
 def find_table(path: Path, top: bytes, notes: list[str]) -> Table:
     """`top` is the file's first lines."""
     raw = top.split(b"\n", limits.TITLE_LINES + _PREVIEW)[:-1]
-    start, separator = _first_row(path, raw[: limits.TITLE_LINES])
+    start, separator = _first_row(path, top.split(b"\n")[:-1])
+    if start >= limits.TITLE_LINES:
+        figure = f"{start:,} lines are above its first row"
+        raise CaptureError(f"{path}: {limits.past(figure, f'{limits.TITLE_LINES:,}', 'Delete them.')}")
     lines = decode_header(b"\n".join(raw[: start + 1]), notes).split("\n")
     lines += [line.decode("utf-8", "replace") for line in raw[start + 1 : start + _PREVIEW]]
     cells = [_cells(line, separator) for line in lines]
     if len(cells[start]) > limits.COLUMNS + 1:
-        raise line_error(path, start + 1, f"more than the limit of {limits.COLUMNS:,} channels")
+        raise line_error(path, start + 1, limits.too_many_channels(len(cells[start]) - 1))
     stated = _stated_names(cells[:start])
     filled = [n for n, line in enumerate(lines) if cells[n] and not _is_remark(line, cells[n])]
     start = _true_start(cells, filled, start, stated)
@@ -67,14 +74,9 @@ def find_table(path: Path, top: bytes, notes: list[str]) -> Table:
         raise _no_rows(path, raw)
     headings = _headings([cells[number] for number in filled if number < start], len(cells[body[0]]))
     width = max(lines[number].count(separator) for number in body) + 1
-    if len(headings) > width:
-        cause = f"the rows have {width} cells under {len(headings)} headings"
-        raise line_error(
-            path, start + 1, f"{cause}: they are cut short, or a name with {separator!r} needs quotes"
-        )
-    comments = "\n".join(line for number, line in enumerate(lines[:start]) if cells[number] != headings)
     rows = [cells[number] for number in body]
-    return Table(separator, unicodedata.normalize("NFKC", comments), stated, headings, start + 1, rows)
+    comments = "\n".join(line for number, line in enumerate(lines[:start]) if cells[number] != headings)
+    return Table(separator, unicodedata.normalize("NFKC", comments), stated, headings, start + 1, rows, width)
 
 
 def is_comment(line: str) -> bool:
@@ -121,19 +123,24 @@ def _first_row(path: Path, raw: Sequence[bytes]) -> tuple[int, str]:
     for number, line in enumerate(line[:20_000].decode("utf-8", "replace") for line in raw):
         if number < heading or not re.match(r"""[\s",;|]*[-+\N{MINUS SIGN}]?[.,]?[0-9xX]""", line):
             continue
+        headed = bool(number and _ANY_TIME.match(raw[number - 1]))
         for separator in filter(line.__contains__, _SEPARATORS):
-            if _is_row([cell for cell in _cells(line, separator) if cell][: limits.COLUMNS], separator):
+            if _is_row(
+                [cell for cell in _cells(line, separator) if cell][: limits.COLUMNS], separator, headed
+            ):
                 return number, separator
         if line.strip(' \t",;') in ("0", "1"):
             return number, next(filter(line.__contains__, ";\t"), ",")
     raise _no_rows(path, raw)
 
 
-def _is_row(cells: Sequence[str], separator: str) -> bool:
-    """Values, perhaps with remarks after the levels."""
+def _is_row(cells: Sequence[str], separator: str, headed: bool) -> bool:
+    """Values, perhaps with remarks after the levels or, just below a time's heading, before them."""
     if len(cells) < 2 or not _VALUE.fullmatch(cells[0]):
         return False
-    return all(map(_VALUE.fullmatch, cells)) or (separator != " " and bool(LEVEL.fullmatch(cells[1])))
+    return all(map(_VALUE.fullmatch, cells)) or (
+        separator != " " and any(map(LEVEL.fullmatch, cells[1 : None if headed else 2]))
+    )
 
 
 def _no_rows(path: Path, raw: Sequence[bytes]) -> CaptureError:

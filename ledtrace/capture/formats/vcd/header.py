@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import takewhile
 from pathlib import Path
 from urllib.parse import quote, unquote
 
@@ -77,10 +78,16 @@ def read_header(
             header = _parse(path, decode_header(bytes(text[: end.start()]), notes))
             return header, text.count(b"\n", 0, end.end()) + 1, bytes(text[end.end() :])
         if len(text) > limits.HEADER_BYTES:
+            size = len(text) + sum(len(block) for _, block in takewhile(_declares, blocks))
+            way_out = "Dump only the scope that holds the pins."
             raise CaptureError(
-                f"{path}: its header is larger than the limit of {limits.HEADER_BYTES >> 20} MiB"
+                f"{path}: {limits.too_large('its header', size, limits.HEADER_BYTES, way_out)}"
             )
     raise line_error(path, text.count(b"\n"), "the VCD is cut short: it ends before $enddefinitions")
+
+
+def _declares(block: tuple[int, bytes]) -> bool:
+    return not _END.search(block[1])
 
 
 def _parse(path: Path, text: str) -> Header:
@@ -90,9 +97,7 @@ def _parse(path: Path, text: str) -> Header:
         for token in tokenize(io.BytesIO(_standard(path, text, header).encode())):
             if token.kind is TokenKind.SCOPE:
                 scopes.append(f"{''.join(scopes[-1:])}{unquote(token.scope.ident[1:])}.".lstrip("."))
-                if len(scopes[-1]) > limits.SCOPE_CHARACTERS:
-                    cause = f"the scope's name is longer than the limit of {limits.SCOPE_CHARACTERS:,}"
-                    raise line_error(path, token.span.start.line, cause)
+                _refuse_long(path, token.span.start.line, "the scope's name", scopes[-1])
             elif token.kind is TokenKind.UPSCOPE:
                 del scopes[-1:]
             elif token.kind is TokenKind.VAR:
@@ -124,8 +129,7 @@ def _standard(path: Path, text: str, header: Header) -> str:
         if keyword == "var":
             size, standard = _variable(path, line, words)
             parts.append(standard)
-            if (bits := bits + size) > limits.CHANNELS:
-                raise line_error(path, line, f"more than the limit of {limits.CHANNELS:,} channels")
+            bits += size
         elif keyword == "scope":
             parts.append(f"$scope module _{quote(words.partition(' ')[2].lstrip(chr(92)))} $end ")
         elif keyword == "upscope":
@@ -139,14 +143,17 @@ def _standard(path: Path, text: str, header: Header) -> str:
         following = text.find("$", declaration.end())
         line += text.count("\n", position, max(following, 0))
         position = following
+    if bits > limits.CHANNELS:
+        raise CaptureError(f"{path}: {limits.too_many_channels(bits, limits.CHANNELS)}")
     return "".join(parts)
 
 
 def _variable(path: Path, line: int, words: str) -> tuple[int, str]:
     """A variable's size, and its declaration with the name quoted as in a URL."""
     variable = _VARIABLE.fullmatch(words)
-    if not variable or " $var " in words or len(words) > limits.SCOPE_CHARACTERS:
+    if not variable or " $var " in words:
         raise line_error(path, line, f"{words[:40]!r} is not a variable's type, size, code and name")
+    _refuse_long(path, line, "the declaration", words)
     kind, size, code, name = variable.groups()
     index = _INDEX.search(name, 1)
     name = name[: index.start() if index else None].strip().removeprefix("\\").replace(" [", "[")
@@ -154,6 +161,12 @@ def _variable(path: Path, line: int, words: str) -> tuple[int, str]:
     return 1 if kind == "real" else int(
         size
     ), f"$var {kind} {size} {code} _{quote(name)} {index[0] if index else ''} $end "
+
+
+def _refuse_long(path: Path, line: int, what: str, text: str) -> None:
+    if len(text) > limits.SCOPE_CHARACTERS:
+        figure = f"{what} has {len(text):,} characters"
+        raise line_error(path, line, limits.past(figure, f"{limits.SCOPE_CHARACTERS:,}", "Shorten it."))
 
 
 def _declare(header: Header, scope: str, variable: VarDecl) -> None:

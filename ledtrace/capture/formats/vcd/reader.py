@@ -25,7 +25,8 @@ class VcdCapture(Capture):
         self.path = path
         self.format = "VCD"
         self.notes = []
-        blocks = read_lines(path, on_progress)
+        unended: list[int] = []
+        blocks = read_lines(path, on_progress, unended.append)
         header, line, rest = read_header(path, blocks, self.notes)
         self._describe(header)
         self._bits = list(header.paths)
@@ -33,8 +34,17 @@ class VcdCapture(Capture):
         """The channels read so far that are ever x or z, as an ordered set."""
         self._spool = Spool()
         parser = ValueParser(path, header.codes)
-        for values in parser.parse(chain([(line, rest)], blocks)):
-            self._spool.append(*values)
+        try:
+            for values in parser.parse(chain([(line, rest)], blocks)):
+                self._spool.append(*values)
+        except CaptureError as error:
+            if unended and f": line {unended[0]}: " in str(error):
+                raise CaptureError(
+                    f"{error}. The file stops in this line: delete it to read the rest."
+                ) from error
+            raise
+        if unended:
+            self.note(f"It stops in line {unended[0]}, which has no line end, so it may be cut short.")
         if parser.last_change is None:
             raise CaptureError(f"{path}: the VCD is cut short or empty: it has no value change")
         marks_end = parser.time > parser.last_change
