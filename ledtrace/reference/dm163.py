@@ -7,43 +7,61 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from ledtrace.capture.model import Signal
 from ledtrace.reference.clock import judge_clock
+from ledtrace.reference.clocked import ClockedModel, Shown
 from ledtrace.reference.judge import judge, judge_with_cut
-from ledtrace.reference.model import PinModel
 from ledtrace.reference.rules import Limit, Rule
 from ledtrace.reference.series import Series
 from ledtrace.reference.shift import (
     BIT_STYLES,
     Register,
+    Sampled,
     chain_length,
     clock_warnings,
     had_time_to_settle,
     single_bits,
 )
-from ledtrace.reference.wires import Spans, between, edges_to, high_at, pairs, pulses, stays
+from ledtrace.reference.wires import (
+    NO_SAMPLES,
+    Spans,
+    all_high,
+    between,
+    edges_to,
+    high_at,
+    inverted,
+    pairs,
+    pulses,
+    stays,
+)
 from ledtrace.reference.words import MHZ, NS, fixed
 
 # "AC characteristics"
 SUPPLIES = ("5.0", "3.3")
-DATA_CLOCK = Limit("fDCK", ("dck",), maximum=20 * MHZ, unit="Hz")
-GREY_CLOCK = Limit("fGCK", ("gck",), 1 * MHZ, 20 * MHZ, "Hz")
+DATA_CLOCK = Limit(
+    "fDCK", ("dck",), None, 20 * MHZ, "Hz", "How fast DCK runs, from one rising edge to the next."
+)
+GREY_CLOCK = Limit("fGCK", ("gck",), 1 * MHZ, 20 * MHZ, "Hz", "How fast GCK, the clock of the PWM, runs.")
+# The channels, the least nanoseconds at each supply, and the meaning
 LEAST_NS = {
-    "twh": (("dck",), 15, 15),
-    "twl": (("dck",), 15, 15),
-    "tsetupD": (("sin", "dck"), 2, 2),
-    "tholdD": (("dck", "sin"), 3, 5),
-    "tsetupL": (("dck", "lat_b"), 3, 5),
-    "twLAT": (("lat_b",), 5, 7),
-    "tsetupS": (("selbk", "dck"), 5, 9),
-    "tholdS": (("dck", "selbk"), 1, 1),
-    "twRST": (("rst_b",), 100, 100),
-    "twhG": (("gck",), 15, 15),
-    "twlG": (("gck",), 15, 15),
-    "tsetupG": (("gck", "lat_b"), 13, 23),
+    "twh": (("dck",), (15, 15), "How long DCK stays high."),
+    "twl": (("dck",), (15, 15), "How long DCK stays low."),
+    "tsetupD": (("sin", "dck"), (2, 2), "How long SIN is steady before DCK rises."),
+    "tholdD": (("dck", "sin"), (3, 5), "How long SIN stays steady after DCK rises."),
+    "tsetupL": (("dck", "lat_b"), (3, 5), "How long after the last rise of DCK the latch LAT_B falls."),
+    "twLAT": (("lat_b",), (5, 7), "How long LAT_B stays high, and how long low."),
+    "tsetupS": (("selbk", "dck"), (5, 9), "How long the bank select SELBK is steady before DCK rises."),
+    "tholdS": (("dck", "selbk"), (1, 1), "How long the bank select SELBK stays steady after DCK rises."),
+    "twRST": (("rst_b",), (100, 100), "How long a reset holds RST_B low."),
+    "twhG": (("gck",), (15, 15), "How long GCK stays high."),
+    "twlG": (("gck",), (15, 15), "How long GCK stays low."),
+    "tsetupG": (("gck", "lat_b"), (13, 23), "How long after LAT_B falls GCK next rises."),
 }
 GREY_RUN = 1024
 OUTPUTS = 24
 BANK_BITS = (6, 8)
+# The drive is (bank 1 / 256) x (bank 0 / 64).
+FULL_DRIVE = 256 * 64
 
 
 class Banks(NamedTuple):
@@ -54,11 +72,12 @@ class Banks(NamedTuple):
     bank1: tuple[int | None, ...]
 
 
-class DM163(PinModel):
+class DM163(ClockedModel):
     """Values: `latches()`."""
 
     id = "dm163"
     required = ("dck", "sin", "lat_b")
+    clock_pin, latch_pin, enable_pin = "dck", "lat_b", "en_b"
     defaults: ClassVar[Mapping[str, Any]] = {"chips": 1, "vdd": "5.0", "iout": 0.0, "bits": "grouped"}
 
     def _read(self) -> None:
@@ -66,43 +85,68 @@ class DM163(PinModel):
         self._supply = SUPPLIES.index(self._choice("vdd", *SUPPLIES))
         self._iout = self._amount("iout", zero=True)
         self._bit_style = self._choice("bits", *BIT_STYLES)
-        self._clocks = np.ascontiguousarray(edges_to(pins.wire("dck"), 1))
+        self.clocks = np.ascontiguousarray(edges_to(pins.wire("dck"), 1))
         self._latches = edges_to(pins.wire("lat_b"), 0)
-        self._counts = np.searchsorted(self._clocks, self._latches, "right")
-        upper = high_at(pins.wire("selbk", tied=1), self._clocks)
-        self._selected = (~upper, upper)
-        self._banks = []
-        for selected, width in zip(self._selected, BANK_BITS, strict=True):
-            clocks = self._clocks[selected]
-            counts = np.searchsorted(clocks, self._latches, "right")
-            self._banks.append(Register(clocks, pins.wire("sin"), counts, width, OUTPUTS, chips))
-        self._shifts = [Spans(bank.transfer_starts(self._latches), self._latches) for bank in self._banks]
-        self._frames = Spans(np.minimum(*(shift.starts for shift in self._shifts)), self._latches)
+        self._counts = np.searchsorted(self.clocks, self._latches, "right")
+        clocked = np.diff(self._counts, prepend=0) > 0
+        self.updates = self._latches[clocked]
+        sin = Sampled(pins.wire("sin"), self.clocks)
+        self.data = {"sin": sin}
+        self._selbk = Sampled(pins.wire("selbk", tied=1), self.clocks)
+        self._selected = (~self._selbk.bits, self._selbk.bits)
+        unsure = np.zeros(len(self.clocks), np.bool_)
+        for n, (selected, width) in enumerate(zip(self._selected, BANK_BITS, strict=True)):
+            shifted = self.clocks[selected], sin.bits[selected], unsure[selected]
+            counts = np.searchsorted(shifted[0], self._latches, "right")
+            size = width * OUTPUTS * chips
+            self.registers += (Register(f"bank{n}", *shifted, counts, counts[clocked], size, width, chips),)
+        self._shifts = [Spans(bank.transfer_starts(self._latches), self._latches) for bank in self.registers]
+        self.latch_spans = Spans(np.minimum(*(shift.starts for shift in self._shifts)), self._latches)
+
+    @property
+    def picture(self) -> tuple[Register, ...]:
+        return self.registers[1:]
+
+    @property
+    def full_ma(self) -> float | None:
+        return float(self._iout) or None
+
+    @property
+    def enabled(self) -> Signal:
+        return all_high(inverted(self.pins.wire("en_b")), self.pins.wire("rst_b", tied=1))
+
+    @property
+    def transparent(self) -> Signal:
+        return Signal(0, NO_SAMPLES)
+
+    def _shown(self, *counts: int) -> Shown:
+        drive = tuple(product and product / FULL_DRIVE for product in self._products(*counts))
+        return self.registers[1].values(counts[1]), drive
 
     def latches(self) -> Iterator[Banks]:
         for i, sample in enumerate(self._latches.tolist()):
-            yield Banks(sample, *(bank.values(int(bank.latched[i])) for bank in self._banks))
+            yield Banks(sample, *(bank.values(int(bank.latched[i])) for bank in self.registers))
 
     def decoded(self) -> dict[str, int]:
-        return {f"bank{n}": int(np.count_nonzero(bank.transfers)) for n, bank in enumerate(self._banks)}
+        return {f"bank{n}": int(np.count_nonzero(bank.transfers)) for n, bank in enumerate(self.registers)}
 
     def _least(self, name: str) -> Limit:
-        channels, *nanoseconds = LEAST_NS[name]
-        return Limit(name, channels, nanoseconds[self._supply] * NS)
+        channels, nanoseconds, meaning = LEAST_NS[name]
+        return Limit(name, channels, nanoseconds[self._supply] * NS, meaning=meaning)
 
     def _rules(self) -> Iterator[Rule]:
-        pins, clocks, least = self.pins, self._clocks, self._least
-        dck, gck, sin, selbk = (pins.wire(name) for name in ("dck", "gck", "sin", "selbk"))
+        pins, clocks, least = self.pins, self.clocks, self._least
+        dck, gck, sin, selbk = pins.wire("dck"), pins.wire("gck"), self.data["sin"], self._selbk
         grey = edges_to(gck, 1)
         yield judge_clock(DATA_CLOCK, pins, clocks, self._counts)
         yield judge(least("twh"), pins, pulses(dck, 1))
         yield judge(least("twl"), pins, pulses(dck, 0))
-        yield judge(least("tsetupD"), pins, pairs(sin.edges, clocks))
-        yield judge(least("tholdD"), pins, pairs(clocks, sin.edges, hold=True))
+        yield judge(least("tsetupD"), pins, sin.setups())
+        yield judge(least("tholdD"), pins, sin.holds())
         yield judge(least("tsetupL"), pins, pairs(clocks, self._latches))
         yield judge(least("twLAT"), pins, between(pins.wire("lat_b").edges))
-        yield judge(least("tsetupS"), pins, pairs(selbk.edges, clocks))
-        yield judge(least("tholdS"), pins, pairs(clocks, selbk.edges, hold=True))
+        yield judge(least("tsetupS"), pins, selbk.setups())
+        yield judge(least("tholdS"), pins, selbk.holds())
         yield judge_with_cut(least("twRST"), pins, stays(pins.wire("rst_b", tied=1), 0, pins.length))
         yield judge_clock(GREY_CLOCK, pins, grey, np.arange(1, len(grey), GREY_RUN))
         yield judge(least("twhG"), pins, pulses(gck, 1))
@@ -110,15 +154,15 @@ class DM163(PinModel):
         yield judge(least("tsetupG"), pins, pairs(self._latches, grey))
 
     def _warnings(self) -> Iterator[Series]:
-        for n, bank in enumerate(self._banks):
+        for n, bank in enumerate(self.registers):
             yield bank.miscounts(self._shifts[n], f"Shift into bank {n}: ")
             yield bank.never_latched(self.pins.last_edge, f"Shift into bank {n}: ")
-        correction, image = self._banks
-        picture = image.ones() > 0
-        dark = picture & (correction.latched >= correction.size) & (correction.ones() == 0)
+        correction, image = self.registers
+        picture = image.ones(image.latched) > 0
+        dark = picture & (correction.latched >= correction.size) & (correction.ones(correction.latched) == 0)
         newly_dark = np.diff(dark, prepend=False) & dark
         yield Series(
-            "warning", *self._frames.pick(newly_dark), "All of bank 0 is zero: the picture stays dark"
+            "warning", *self.latch_spans.pick(newly_dark), "All of bank 0 is zero: the picture stays dark"
         )
 
         resets = stays(self.pins.wire("rst_b", tied=1), 0, self.pins.length).starts
@@ -126,21 +170,21 @@ class DM163(PinModel):
             unloaded = (
                 picture & (image.transfers > 0) & (correction.latched == 0) & (self._latches >= resets[0])
             )
-            first = self._frames.pick(np.flatnonzero(unloaded)[:1])
+            first = self.latch_spans.pick(np.flatnonzero(unloaded)[:1])
             yield Series("warning", *first, "Picture after a reset, and bank 0 has not been loaded")
         if "sout" in self.pins.signals:
             yield self._serial_output()
 
     def _serial_output(self) -> Series:
-        differs = np.zeros(len(self._clocks), np.bool_)
-        for bank, selected in zip(self._banks, self._selected, strict=True):
+        differs = np.zeros(len(self.clocks), np.bool_)
+        for bank, selected in zip(self.registers, self._selected, strict=True):
             differs[selected] = bank.contradicted_by(self.pins.wire("sout"))
-        differs &= had_time_to_settle(self._clocks, self._clocks, self.samplerate)
+        differs &= had_time_to_settle(self.clocks, self.clocks, self.samplerate)
         differs &= had_time_to_settle(
-            self._clocks, self.pins.wire("selbk").edges, self.samplerate, same_sample=True
+            self.clocks, self.pins.wire("selbk").edges, self.samplerate, same_sample=True
         )
         word = "SOUT differs from the bits shifted in at {}".format
-        return clock_warnings(self._clocks, differs, self._counts, word)
+        return clock_warnings(self.clocks, differs, self._counts, word)
 
     def _content(self) -> Iterator[Series]:
         pins = self.pins
@@ -148,27 +192,34 @@ class DM163(PinModel):
         if self._bit_style == "each":
             yield single_bits(pins, "dck", "sin", "lat_b")
         else:
-            for bank in self._banks:
+            for bank in self.registers:
                 yield from bank.bit_groups(self._latches, pins.last_edge)
-        for n, bank in enumerate(self._banks):
+        for n, bank in enumerate(self.registers):
             yield bank.field_series("value", f"{bank.width}-bit value {{:02X}}")
             yield self._bank_series(n)
         blanked = high_at(en_b, self._latches) | ~high_at(rst_b, self._latches)
         clocked = np.diff(self._counts, prepend=0) > 0
-        columns = (column[clocked] for column in (self._banks[0].latched, self._banks[1].latched, blanked))
-        yield Series("drive", *self._frames.pick(clocked), self._drive, *columns)
+        columns = (
+            column[clocked] for column in (self.registers[0].latched, self.registers[1].latched, blanked)
+        )
+        yield Series("drive", *self.latch_spans.pick(clocked), self._drive, *columns)
         yield Series("reset", *stays(rst_b, 0, pins.last_edge), "Reset")
         yield Series("blank", *stays(en_b, 1, pins.last_edge), "Outputs off")
 
     def _bank_series(self, n: int) -> Series:
-        bank = self._banks[n]
+        bank = self.registers[n]
         clocked = bank.transfers > 0
         spans = self._shifts[n].pick(clocked)
         return Series(f"bank{n}", *spans, lambda count: f"Bank {n}: {bank.hex(count)}", bank.latched[clocked])
 
+    def _products(self, *counts: int) -> list[int | None]:
+        both = zip(
+            *(bank.values(count) for bank, count in zip(self.registers, counts, strict=True)), strict=True
+        )
+        return [None if low is None or high is None else low * high for low, high in both]
+
     def _drive(self, count0: int, count1: int, blanked: bool) -> str:
-        both = zip(self._banks[0].values(count0), self._banks[1].values(count1), strict=True)
-        products = [None if low is None or high is None else low * high for low, high in both]
+        products = self._products(count0, count1)
         text = f"Drive R/G/B: {_triples(products, Fraction(100), 1)} %"
         if self._iout:
             text += f" = {_triples(products, self._iout, 2)} mA"
@@ -183,5 +234,4 @@ def _triples(products: list[int | None], full: Fraction, places: int) -> str:
 
 @lru_cache(maxsize=16384)
 def _share(numerator: int, denominator: int, places: int) -> str:
-    """The datasheet's (bank 1 / 256) x (bank 0 / 64) x Iout."""
-    return fixed(Fraction(numerator, denominator * 256 * 64), places)
+    return fixed(Fraction(numerator, denominator * FULL_DRIVE), places)

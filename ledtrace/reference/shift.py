@@ -1,17 +1,29 @@
 """What the two chips with a clock and a latch share: a chain's shift register, and its mistakes."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ledtrace.capture.model import Signal
 from ledtrace.errors import UsageError
 from ledtrace.reference.series import Series
-from ledtrace.reference.wires import Flags, Ints, Pins, Spans, edges_to, high_at, run_bounds, spread
+from ledtrace.reference.wires import (
+    Flags,
+    Ints,
+    Pins,
+    Spans,
+    alternating,
+    edges_to,
+    high_at,
+    run_bounds,
+    spread,
+)
 from ledtrace.reference.words import NS, counted
 
 MOST_CHIPS = 1024
@@ -26,35 +38,83 @@ def chain_length(option: Any) -> int:
     return int(option)
 
 
-class Register:
-    """The shift registers of a chain. A state of it is named by a count: the clocks that it has had.
+class Sampled:
+    """A pin as the clocks take it."""
 
-    It is read in fields of `width` bits, the one nearest the input first.
-    """
-
-    def __init__(
-        self, clocks: Ints, data: Signal, latched: Ints, width: int, fields: int, chips: int
-    ) -> None:
+    def __init__(self, signal: Signal, clocks: Ints) -> None:
+        self.signal = signal
         self.clocks = clocks
-        self.latched = latched
-        """The count at each latch."""
-        self.transfers = np.diff(latched, prepend=0)
-        """The clocks of each latch's transfer."""
-        self.width = width
-        self.chips = chips
-        self.size = width * fields * chips
-        self._data = data
+
+    @cached_property
+    def _takers(self) -> Ints:
+        """For each edge, the index of the first clock that sees it. All else follows from this one search."""
+        return np.searchsorted(self.clocks, self.signal.edges)
 
     @cached_property
     def bits(self) -> Flags:
-        return high_at(self._data, self.clocks)
+        return alternating(self.signal.initial, self._takers, len(self.clocks))
 
     @cached_property
-    def _ending_at(self) -> Ints:
+    def coincident(self) -> Ints:
+        """The indices of the clocks that have an edge of the pin in their own sample."""
+        takers = self._takers[: np.searchsorted(self._takers, len(self.clocks))]
+        return takers[self.clocks[takers] == self.signal.edges[: len(takers)]]
+
+    def setups(self) -> Spans:
+        last = np.diff(self._takers, append=len(self.clocks)) > 0
+        return Spans(self.signal.edges[last], self.clocks[self._takers[last]])
+
+    def holds(self) -> Spans:
+        first = np.diff(self._takers, prepend=0) > 0
+        return Spans(self.clocks[self._takers[first] - 1], self.signal.edges[first])
+
+
+@dataclass(eq=False)
+class Register:
+    """The shift registers of a chain. A state of it is named by a count: the clocks that it has had."""
+
+    name: str
+    clocks: Ints
+    bits: Flags
+    unsure: Flags
+    """For each clock, whether the capture shows a reason to doubt its bit."""
+    latched: Ints
+    """The count at each latch."""
+    updated: Ints
+    """The count at each update of the outputs."""
+    size: int
+    width: int
+    """It is read in fields of this many bits, the one nearest the input first."""
+    chips: int = 1
+
+    @cached_property
+    def transfers(self) -> Ints:
+        """The clocks of each latch's transfer."""
+        return np.diff(self.latched, prepend=0)
+
+    @cached_property
+    def _ending_at(self) -> NDArray[np.uint16]:
         """For each count, the value of the last field shifted in. Bits from before the capture are 0."""
-        padded = np.concatenate((np.zeros(16, np.bool_), self.bits))
-        packed = np.packbits(sliding_window_view(padded, 16), axis=1).view(">u2")[:, 0]
-        return packed.astype(np.int64) & (1 << self.width) - 1
+        values = np.zeros(len(self.bits) + 1, np.uint16)
+        values[1:] = self.bits
+        for have in (1, 2, 4, 8):
+            values[have:] |= values[:-have] << have
+        values &= (1 << self.width) - 1
+        return values
+
+    @cached_property
+    def _bytes(self) -> bytes:
+        return self.bits.tobytes()
+
+    def levels(self, count: int) -> tuple[int | None, ...]:
+        """Every bit, the last one shifted first. None for one from before the capture."""
+        known = tuple(self._bytes[max(count - self.size, 0) : count][::-1])
+        return known if count >= self.size else known + (None,) * (self.size - count)
+
+    def contents(self, counts: Ints) -> NDArray[np.int8]:
+        """`levels` of each count as a row, with -1 for None."""
+        padded = np.concatenate((np.full(self.size, -1, np.int8), self.bits.view(np.int8)))
+        return sliding_window_view(padded, self.size)[counts, ::-1]
 
     def fields(self, count: int) -> list[int]:
         """Each field that holds a known bit. Its unknown bits, the high ones, read 0."""
@@ -74,20 +134,16 @@ class Register:
             texts[-1] = "?" * unknown + texts[-1][unknown:]
         return " ".join(texts + ["?" * digits] * (self.size // self.width - len(texts)))
 
-    def ones(self) -> Ints:
-        """How many known 1 bits it holds at each latch."""
-        total = np.concatenate(([0], np.cumsum(self.bits)))
-        held: Ints = total[self.latched] - total[np.maximum(self.latched - self.size, 0)]
-        return held
+    def ones(self, counts: Ints) -> Ints:
+        """How many known 1 bits it holds at each count."""
+        return _among(self.bits, counts - self.size, counts)
 
-    def multiples(self, step: int) -> Ints:
-        """Each count at which a transfer, latched or still open, is a multiple of `step` clocks long."""
-        begins = np.concatenate(([0], self.latched))
-        transfer, place = spread(np.diff(begins, append=len(self.clocks)) // step)
-        return begins[transfer] + (place + 1) * step
+    def doubted(self, counts: Ints) -> Flags:
+        """Whether it holds an unsure bit at each count."""
+        return _among(self.unsure, counts - self.size, counts) > 0
 
     def field_series(self, cls: str, word: str | Callable[[int], str]) -> Series:
-        counts = self.multiples(self.width)
+        counts = multiples(self.latched, len(self.clocks), self.width)
         return Series(
             cls, self.clocks[counts - self.width], self.clocks[counts - 1], word, self._ending_at[counts]
         )
@@ -139,6 +195,19 @@ class Register:
             high_at(output, self.clocks[self.size :], just_before=True) != self.bits[: -self.size]
         )
         return differs
+
+
+def multiples(latched: Ints, clocks: int, step: int) -> Ints:
+    """Each count at which a transfer, latched or still open, is a multiple of `step` clocks long."""
+    begins = np.concatenate(([0], latched))
+    transfer, place = spread(np.diff(begins, append=clocks) // step)
+    return begins[transfer] + (place + 1) * step
+
+
+def _among(flags: Flags, starts: Ints, stops: Ints) -> Ints:
+    """How many flags are set in each range of indices."""
+    at = np.flatnonzero(flags)
+    return np.searchsorted(at, stops) - np.searchsorted(at, starts)
 
 
 def _binary(value: int, bits: int) -> str:

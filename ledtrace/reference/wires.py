@@ -1,6 +1,6 @@
 """Edges, levels and intervals of whole signals."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -25,6 +25,16 @@ class Spans(NamedTuple):
 
     def pick(self, which: Flags | Ints) -> "Spans":
         return Spans(self.starts[which], self.ends[which])
+
+
+class Steps(NamedTuple):
+    """A number that changes at `samples`, the first of which is 0."""
+
+    samples: Ints
+    values: Ints
+
+    def at(self, samples: Ints) -> Ints:
+        return self.values[np.searchsorted(self.samples, samples, "right") - 1]
 
 
 @dataclass(frozen=True)
@@ -75,21 +85,51 @@ def between(samples: Ints) -> Spans:
 def high_at(signal: Signal, samples: Ints, *, just_before: bool = False) -> Flags:
     """The level in each of the sorted `samples`, or in the sample before each."""
     flips = np.searchsorted(samples, signal.edges, "right" if just_before else "left")
+    return alternating(signal.initial, flips, len(samples))
+
+
+def alternating(first: int, flips: Ints, length: int) -> Flags:
+    """`length` levels that start as `first`, and change at each index in `flips`."""
     levels = np.zeros(len(flips) + 1, np.bool_)
-    levels[1 - signal.initial :: 2] = True
-    return np.repeat(levels, np.diff(flips, prepend=0, append=len(samples)))
+    levels[1 - first :: 2] = True
+    return np.repeat(levels, np.diff(flips, prepend=0, append=length))
 
 
-def pairs(first: Ints, second: Ints, *, hold: bool = False) -> Spans:
+def merged(*samples: Ints) -> Ints:
+    """The distinct items of sorted arrays, in order."""
+    every = np.sort(np.concatenate(samples), kind="stable")
+    return every[np.diff(every, prepend=-1) > 0]
+
+
+def inverted(signal: Signal) -> Signal:
+    return Signal(1 - signal.initial, signal.edges)
+
+
+def number_on(lines: Sequence[Signal]) -> Steps:
+    """The binary number on some lines, of which the first is the lowest bit."""
+    samples = merged(np.zeros(1, np.int64), *(line.edges for line in lines))
+    values = np.zeros_like(samples)
+    for bit, line in enumerate(lines):
+        values[high_at(line, samples)] += 1 << bit
+    return Steps(samples, values)
+
+
+def all_high(*lines: Signal) -> Signal:
+    samples, values = number_on(lines)
+    high = values == (1 << len(lines)) - 1
+    return Signal(int(high[0]), samples[1:][np.diff(high)])
+
+
+def pairs(first: Ints, second: Ints) -> Spans:
     """Each edge of `first` that is directly followed by one of `second`, and that one.
 
-    Within a sample `first` leads, except for a `hold` time. The shorter array is looked up in the longer.
+    Within a sample `first` leads. The shorter array is looked up in the longer.
     """
     if len(first) <= len(second):
-        after = np.searchsorted(second, first, "right" if hold else "left")
+        after = np.searchsorted(second, first)
         direct = np.diff(after, append=len(second)) > 0
         return Spans(first[direct], second[after[direct]])
-    before = np.searchsorted(first, second, "left" if hold else "right") - 1
+    before = np.searchsorted(first, second, "right") - 1
     direct = np.diff(before, prepend=-1) > 0
     return Spans(first[before[direct]], second[direct])
 
