@@ -148,7 +148,7 @@ def _reading(path: Path) -> Iterator[Iterator[str]]:
         for line in file:
             number += 1
             if not line.isascii() and _UNDECODED.search(line):
-                raise ValueError("it is not UTF-8")
+                line = _as_windows_1252(line)
             yield line.strip(" \t\n")
 
     try:
@@ -169,6 +169,14 @@ def _reading(path: Path) -> Iterator[Iterator[str]]:
             f"{path}: damaged at line {number or 1}: {error}."
             " Restore it, or record it again with 'ledtrace regress --update -P STACK'."
         ) from None
+
+
+def _as_windows_1252(line: str) -> str:
+    """Editors on Windows save `µs` that way."""
+    try:
+        return line.encode("utf-8", "surrogateescape").decode("cp1252")
+    except UnicodeError:
+        raise ValueError("it is neither UTF-8 nor Windows-1252") from None
 
 
 class _NewerVersion(Exception):

@@ -4,9 +4,11 @@ import pkgutil
 from functools import cache
 from importlib import import_module
 
-from ledtrace.chips._profile import Chain, Pin, Profile, Role
-
-__all__ = ["Chain", "Pin", "Profile", "Role", "profile", "profiles"]
+from ledtrace.chips._profile import Chain as Chain
+from ledtrace.chips._profile import Pin as Pin
+from ledtrace.chips._profile import Profile as Profile
+from ledtrace.chips._profile import Role as Role
+from ledtrace.chips._values import Value
 
 
 @cache
@@ -23,3 +25,8 @@ def profile(decoder_id: str) -> Profile:
 
 def profiles() -> list[Profile]:
     return [profile(decoder_id) for decoder_id in _ids()]
+
+
+@cache
+def value_of(decoder_id: str, class_id: str) -> Value:
+    return profile(decoder_id).values.get(class_id, Value())

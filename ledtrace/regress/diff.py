@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ledtrace.capture.expectations import Entry, Recording
 from ledtrace.capture.units import time_decimals
+from ledtrace.errors import UsageError
 from ledtrace.output.text import printable
 
 SHOWN = 12
@@ -17,6 +18,17 @@ class Change(NamedTuple):
     entry: Entry
     is_new: bool
     """Found but not expected; otherwise expected but not found."""
+
+
+class UnreadableText(UsageError):
+    """An annotation whose text holds no value, though its class does."""
+
+    def __init__(self, entry: Entry) -> None:
+        place = f"{entry.start}-{entry.end} {' '.join(entry.kind)}"
+        super().__init__(
+            f'no value can be read from {place} "{_shortened(entry.text, [])}".'
+            " Restore the expectations, or record them again with --update."
+        )
 
 
 def exact_changes(expected: Recording, found: Recording) -> list[Change]:

@@ -1,7 +1,6 @@
 """Compares sequences of duties. A duty is measured, so it is a value only to within a sample or so."""
 
 import math
-import re
 from bisect import bisect_left
 from collections.abc import Sequence
 from functools import lru_cache
@@ -9,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ledtrace import chips
 from ledtrace.capture.expectations import Entry, Recording
-from ledtrace.regress.diff import Change
+from ledtrace.regress.diff import Change, UnreadableText
+from ledtrace.regress.marks import unmarked
 
-_PERCENT = re.compile(r"([0-9]{1,3}\.[0-9]+)%(?:.*\(([1-9][0-9]{0,17}) periods\))?")
 _ROUNDING = 0.00005
 
 # Samples by which a high time may be off. Sampling costs less than one. Jitter of a sample at each edge
@@ -73,7 +73,7 @@ def _runs(entries: list[Entry], latches: list[Entry]) -> list[_Run]:
     latched = sorted(latch.end for latch in latches)
     runs: list[_Run] = []
     for entry in entries:
-        share, periods = _parse(entry.text)
+        share, periods = _share_and_periods(entry)
         period = (entry.end - entry.start) / periods if periods else 0
         has_latch = bisect_left(latched, entry.start) < bisect_left(latched, entry.end)
         last = runs[-1] if runs else None
@@ -84,15 +84,15 @@ def _runs(entries: list[Entry], latches: list[Entry]) -> list[_Run]:
     return runs
 
 
-@lru_cache(4096)
-def _parse(text: str) -> tuple[float, int]:
-    """The share of the time that the LEDs are on, and the number of periods."""
-    match = _PERCENT.search(text)
-    if not match:
+def _share_and_periods(entry: Entry) -> tuple[float, int]:
+    duty = chips.value_of(*entry.kind).duty(unmarked(entry))
+    if not duty:
+        raise UnreadableText(entry)
+    if duty.share is None:
         return _SHUTDOWN, 0
-    if "steady" in text:
-        return _STEADY_HIGH if float(match[1]) else _STEADY_LOW, 0
-    return float(match[1]) / 100, int(match[2] or 1)
+    if not duty.periods:
+        return _STEADY_HIGH if duty.share else _STEADY_LOW, 0
+    return duty.share, duty.periods
 
 
 def _drop_idle_ends(runs: list[_Run], others: list[_Run], start: int, other_start: int) -> None:

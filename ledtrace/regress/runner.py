@@ -15,7 +15,8 @@ from ledtrace.engine.output import Listener, RawAnnotation
 from ledtrace.errors import Exit, LedtraceError, UsageError
 from ledtrace.job import Job, open_job, overridden
 from ledtrace.output.text import printable
-from ledtrace.regress.diff import SHOWN, change_lines, exact_changes, first_changes
+from ledtrace.regress.diff import SHOWN, Change, UnreadableText, change_lines, exact_changes, first_changes
+from ledtrace.regress.marks import without_new_marks
 from ledtrace.regress.values import holds_values, value_changes
 
 _COMPLAINTS = {"warning", "violation", "marginal"}
@@ -87,17 +88,23 @@ def _compare(path: Path, request: Request, on_progress: Progress | None) -> Outc
     notes = _notes(job)
     if job.stack.text != expected.setup.stack and request.stack:
         notes += (f"decoded with -P {job.stack.text}, not the stored {expected.setup.stack}",)
-    summary, details = (_value_difference if request.values else _exact_difference)(expected, found)
-    if details and not request.values and holds_values(expected):
-        details += _about_values(expected, found)
+    if request.values:
+        summary, details = _value_difference(expected, found)
+    else:
+        changes = exact_changes(expected, found)
+        failing = without_new_marks(changes)
+        if len(failing) < len(changes):
+            notes += ("new marks of doubt fail nothing; see 'ledtrace check', and record them with --update",)
+        summary, details = _exact_difference(failing, expected, found)
+        if details and holds_values(expected):
+            details += _about_values(expected, found)
     if details:
         return Outcome(path, Exit.FAILED, "failed", summary, tuple(details), notes)
     return Outcome(path, Exit.OK, "passed", summary, notes=notes)
 
 
-def _exact_difference(expected: Recording, found: Recording) -> tuple[str, list[str]]:
+def _exact_difference(changes: list[Change], expected: Recording, found: Recording) -> tuple[str, list[str]]:
     """A summary, and lines that show the difference: none if there is none."""
-    changes = exact_changes(expected, found)
     lines = change_lines(first_changes(changes), expected, found)
     if len(changes) > SHOWN:
         lines.append(f"… and {len(changes) - SHOWN:,} more")
@@ -121,7 +128,10 @@ def _value_difference(expected: Recording, found: Recording) -> tuple[str, list[
 
 def _about_values(expected: Recording, found: Recording) -> list[str]:
     """Once spans have moved, the first changes of an exact comparison seldom show what matters."""
-    changes = value_changes(expected, found)
+    try:
+        changes = value_changes(expected, found)
+    except UnreadableText as error:
+        return [printable(f"The values cannot be compared: {error}")]
     if not changes:
         return ["The values are the same: --values would pass."]
     return ["The first changed values:", *change_lines(changes[: SHOWN // 2], expected, found)]
@@ -151,7 +161,7 @@ def _update(path: Path, request: Request, on_progress: Progress | None) -> Outco
         return Outcome(
             path, Exit.OK, "recorded", f"{total} of -P {shlex.quote(new.setup.stack)}", notes=notes
         )
-    summary, lines = _exact_difference(old, new)
+    summary, lines = _exact_difference(exact_changes(old, new), old, new)
     details = dict.fromkeys([*_header_changes(old.setup, new.setup), *lines])
     return Outcome(path, Exit.OK, "updated", summary, tuple(details), notes)
 
@@ -186,7 +196,7 @@ def _header_changes(old: Setup, new: Setup) -> list[str]:
 
 def _open(path: Path, request: Request, stored: Setup | None, on_progress: Progress | None) -> Job:
     if stored is None:
-        return open_job(path, request.stack, request.options, on_progress)
+        return open_job(path, request.stack, request.options, on_progress, request.shown)
     options = overridden(stored.options, request.options)
     return open_job(path, request.stack or stored.stack, options, on_progress)
 

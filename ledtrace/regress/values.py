@@ -3,88 +3,16 @@
 import math
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass
 from difflib import SequenceMatcher
-from functools import lru_cache
-from typing import Literal
 
+from ledtrace import chips
 from ledtrace.capture.expectations import Entry, Kind, Recording
 from ledtrace.regress.diff import SHOWN, Change
 from ledtrace.regress.duties import duty_changes
+from ledtrace.regress.marks import unmarked
 from ledtrace.regress.violations import violation_changes
 
-
-@dataclass(frozen=True)
-class Reading:
-    """What counts of one class. Each class is a sequence of its own, since classes may interleave."""
-
-    compare: Literal["texts", "duties", "rules", "nothing"] = "texts"
-    noise: str = ""
-    """A pattern for what is no part of the value. An annotation that is all noise is left out."""
-    among: str = ""
-    """The class whose sequence this one joins, as their order matters."""
-    state: bool = False
-    """One that is under way when the capture starts shows only when the analyzer was started."""
-    pulses: bool = False
-    """It shows an enable pin. If that is pulsed, the number and the phase of its pulses are no value."""
-
-
-_NOTHING = Reading("nothing")
-_TIMING = {"violation": Reading("rules"), "marginal": Reading("rules")}
-_UNSURE = r" \(unsure\)$|(?<=[0-9A-Za-z])\?"
-_ONE_SAMPLE = "^A pulse of one sample.*"
 _BLANKED = re.compile(r" \(blanked( by OE)?\)$")
-
-# Any class that is not listed, of any decoder, has its whole text for a value.
-READINGS: dict[str, dict[str, Reading]] = {
-    "mic3291": {
-        **_TIMING,
-        "pulse": _NOTHING,
-        "mode": Reading(noise=_UNSURE),
-        "level": Reading(noise=f"{_UNSURE}|, if no pulse was missed$"),
-        "shutdown": Reading(among="level", state=True),
-        "warning": Reading(noise=_ONE_SAMPLE),
-    },
-    "sempulse": {
-        **_TIMING,
-        **dict.fromkeys(["pulse", "enable", "standby", "off"], _NOTHING),
-        "write": Reading(noise=_UNSURE),
-        "shutdown": Reading(among="write", state=True),
-        "warning": Reading(noise=rf"{_ONE_SAMPLE}|^The capture starts out of step.*| \(or this was data\)$"),
-    },
-    "sc644": {
-        # These follow from the registers and from how far a fade had come.
-        **dict.fromkeys(["backlight", "sleep", "main-fade", "sub-fade"], _NOTHING),
-        "register": Reading(noise=_UNSURE),
-        "ldo": Reading(noise=_UNSURE),
-        "reset": Reading(among="register", state=True),
-    },
-    "dm163": {
-        **_TIMING,
-        "bit": _NOTHING,
-        "reset": Reading(state=True),
-        "blank": Reading(state=True, pulses=True),
-    },
-    "a6282": {
-        **_TIMING,
-        "bit": _NOTHING,
-        "oe-duty": Reading("duties", pulses=True),
-        "warning": Reading(noise=r"^[0-9]+ clocks? (?=with LE high)"),
-    },
-    "rt8532a": {
-        **_TIMING,
-        **dict.fromkeys(["period", "current"], _NOTHING),
-        "duty": Reading("duties"),
-        "shutdown": Reading("duties", among="duty"),
-        "warning": Reading(noise=r" of \S+ \S+(?= between steady levels)"),
-    },
-    "led_matrix": {
-        "row": Reading(noise=": lit for .*"),
-        "frame": Reading(noise=" at .*"),
-        "refresh": _NOTHING,
-        "ghost": Reading(noise=" for .*"),
-    },
-}
 
 _WINDOW = 300
 """Values from the first difference on that are aligned. difflib is far too slow for all of them."""
@@ -92,19 +20,18 @@ _WINDOW = 300
 
 def holds_values(recording: Recording) -> bool:
     """False if -A left nothing that could differ."""
-    return any(
-        _reading(kind).compare != "nothing" and kind[1] != "marginal" for kind in recording.setup.classes
-    )
+    classes = (kind for kind in recording.setup.classes if kind[1] != "marginal")
+    return any(chips.value_of(*kind).compare != "nothing" for kind in classes)
 
 
 def value_changes(expected: Recording, found: Recording) -> list[Change]:
-    """The first changes of each sequence. Empty if all values are the same."""
+    """The first changes of each sequence, if any. A text that cannot be read raises `UnreadableText`."""
     old, new = _sequences(expected), _sequences(found)
     pulsed = _pulsed(expected) & _pulsed(found)
     groups = []
     for kind in sorted(old.keys() | new.keys()):
         before, after = Recording(expected.setup, old[kind]), Recording(found.setup, new[kind])
-        match _reading(kind).compare:
+        match chips.value_of(*kind).compare:
             case "texts":
                 groups += _text_changes(_texts(before, kind[0] in pulsed), _texts(after, kind[0] in pulsed))
             case "duties":
@@ -112,18 +39,13 @@ def value_changes(expected: Recording, found: Recording) -> list[Change]:
                 starts = _first_sample(expected), _first_sample(found)
                 groups.append(duty_changes(before, after, starts, (old[latch], new[latch])))
             case "rules":
-                groups += violation_changes(before, after)
+                groups += violation_changes(before, after, chips.value_of(*kind).in_runs)
     groups = sorted(filter(None, groups), key=lambda group: _seconds(group[-1], expected, found))
     return [change for group in groups for change in group]
 
 
 def _seconds(change: Change, expected: Recording, found: Recording) -> float:
     return change.entry.start / ((found if change.is_new else expected).setup.samplerate or 1)
-
-
-@lru_cache
-def _reading(kind: Kind) -> Reading:
-    return READINGS.get(kind[0], {}).get(kind[1], Reading())
 
 
 def _first_sample(recording: Recording) -> int:
@@ -134,8 +56,7 @@ def _sequences(recording: Recording) -> dict[Kind, list[Entry]]:
     sequences: dict[Kind, list[Entry]] = defaultdict(list)
     homes = {}
     for kind in recording.setup.classes:
-        among = "violation" if _reading(kind).compare == "rules" else _reading(kind).among
-        homes[kind] = sequences[kind[0], among or kind[1]]
+        homes[kind] = sequences[kind[0], chips.value_of(*kind).among or kind[1]]
     for entry in recording.entries:
         homes[entry.kind].append(entry)
     return sequences
@@ -144,7 +65,7 @@ def _sequences(recording: Recording) -> dict[Kind, list[Entry]]:
 def _pulsed(recording: Recording) -> set[str]:
     """The decoders whose enable pin goes on and off."""
     counts = Counter(entry.kind for entry in recording.entries)
-    return {kind[0] for kind, count in counts.items() if count > 1 and _reading(kind).pulses}
+    return {kind[0] for kind, count in counts.items() if count > 1 and chips.value_of(*kind).pulses}
 
 
 def _texts(sequence: Recording, pulsed: bool) -> list[tuple[str, Entry]]:
@@ -152,12 +73,11 @@ def _texts(sequence: Recording, pulsed: bool) -> list[tuple[str, Entry]]:
     first = _first_sample(sequence)
     values = []
     for entry in sequence.entries:
-        reading, text = _reading(entry.kind), entry.text
-        if (reading.state and entry.start <= first) or (reading.pulses and pulsed):
+        value, text = chips.value_of(*entry.kind), unmarked(entry)
+        if (value.state and entry.start <= first) or (value.pulses and pulsed):
             continue
-        if reading.noise and not (text := re.sub(reading.noise, "", text)):
-            continue
-        values.append((_BLANKED.sub("", text) if pulsed else text, entry))
+        if text := re.sub(value.noise, "", text) if value.noise else text:
+            values.append((_BLANKED.sub("", text) if pulsed else text, entry))
     return values
 
 

@@ -8,11 +8,9 @@ from functools import lru_cache
 
 from ledtrace.capture.expectations import Entry, Recording
 from ledtrace.capture.units import parse_duration, parse_rate
-from ledtrace.regress.diff import SHOWN, Change
+from ledtrace.regress.diff import SHOWN, Change, UnreadableText
 
 _VERDICT = re.compile(r"(\S+) (.+?) ([<>]) (.+?) (?:min|max)\b")
-# One annotation of these covers a run of intervals, however that was cut.
-_JUDGED_IN_RUNS = {"fCLK", "fDCK", "fGCK", "fPWM", "Dmin", "tON"}
 # Beyond its limit by this many samples, an interval is a violation in any capture: a sample at each edge,
 # and the one that parts a violation from a marginal verdict.
 _PLAIN_SAMPLES = 3
@@ -28,7 +26,7 @@ class _Verdicts:
     has_marginal: bool = False
 
 
-def violation_changes(expected: Recording, found: Recording) -> list[list[Change]]:
+def violation_changes(expected: Recording, found: Recording, in_runs: tuple[str, ...]) -> list[list[Change]]:
     """For each rule that differs, its first violations. The recordings hold one decoder's verdicts."""
     old_rate, new_rate = expected.setup.samplerate or 1, found.setup.samplerate or 1
     doubt = Fraction(_PLAIN_SAMPLES, min(old_rate, new_rate))
@@ -43,7 +41,7 @@ def violation_changes(expected: Recording, found: Recording) -> list[list[Change
             differs = bool(old.plain) or not (new.has_marginal or new_rate < old_rate)
         else:
             more, fewer = len(new.plain) > len(old.violations), len(old.plain) > len(new.violations)
-            differs = (more or fewer) and rule[0] not in _JUDGED_IN_RUNS
+            differs = (more or fewer) and rule[0] not in in_runs
         if differs:
             groups.append(
                 [Change(entry, False) for entry in old.violations[: SHOWN // 4]]
@@ -55,7 +53,9 @@ def violation_changes(expected: Recording, found: Recording) -> list[list[Change
 def _by_rule(entries: list[Entry], doubt: Fraction) -> dict[tuple[str, str], _Verdicts]:
     rules: dict[tuple[str, str], _Verdicts] = defaultdict(_Verdicts)
     for entry in entries:
-        symbol, direction, excess = _parse(entry.text)
+        if not (parsed := _parse(entry.text)):
+            raise UnreadableText(entry)
+        symbol, direction, excess = parsed
         verdicts = rules[symbol, direction]
         if entry.kind[1] == "marginal":
             verdicts.has_marginal = True
@@ -67,11 +67,11 @@ def _by_rule(entries: list[Entry], doubt: Fraction) -> dict[tuple[str, str], _Ve
 
 
 @lru_cache(4096)
-def _parse(text: str) -> tuple[str, str, Fraction]:
+def _parse(text: str) -> tuple[str, str, Fraction] | None:
     """The rule, `<` or `>`, and the seconds by which the interval is beyond its limit (0 for a duty)."""
     match = _VERDICT.match(text)
     if not match:
-        return text, "", Fraction(0)
+        return None
     measured, limit = _seconds(match[2]), _seconds(match[4])
     return match[1], match[3], Fraction(0) if measured is None or limit is None else abs(measured - limit)
 

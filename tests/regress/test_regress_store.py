@@ -58,10 +58,11 @@ def test_version_1_is_what_is_written(tmp_path):
         TEXT.replace("\n", "\r\n").encode(),
         codecs.BOM_UTF8 + TEXT.encode(),
         TEXT.encode("utf-16"),
+        TEXT.encode("cp1252"),
         TEXT.rstrip().encode(),
         (TEXT.replace("\n", " \n") + "\n\n").encode(),
     ],
-    ids=["crlf", "bom", "utf-16", "no final newline", "white space"],
+    ids=["crlf", "bom", "utf-16", "windows-1252", "no final newline", "white space"],
 )
 def test_what_git_and_editors_do_changes_nothing(stored, data):
     assert expectations.read(stored(data)) == CONTENT
@@ -98,7 +99,7 @@ def test_a_file_cut_anywhere_is_damaged(stored):
         (b'"Count up"', b'"Count up', 15),
         (b'"Count up"', b'"Count\\q"', 15),
         (b"mic3291 mode level", b"mic3291 level", 15),
-        ("40 µs".encode(), "40 µs".encode("latin-1"), 14),
+        ("40 µs".encode(), b"40 \x81s", 14),
         (b"glitch: 2us", b"glitch: soon", 10),
         (b"glitch:", b"glich:", 6),
         (b"to: 3.9ms", b"from: 1us", 5),

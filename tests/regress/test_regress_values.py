@@ -6,12 +6,15 @@ from generator import a6282, rt8532a
 from generator.wave import KHZ, MHZ, MS, NS, US
 from regress_helpers import FIRMWARE, disturbed, save
 
+from ledtrace import chips
 from ledtrace.capture import MemoryCapture, ReadOptions, Signal, open_capture
 from ledtrace.capture.expectations import Entry, Recording, Setup
 from ledtrace.engine import library
 from ledtrace.errors import UsageError
+from ledtrace.regress.diff import exact_changes
+from ledtrace.regress.marks import without_new_marks
 from ledtrace.regress.runner import Request, run_case
-from ledtrace.regress.values import READINGS, value_changes
+from ledtrace.regress.values import value_changes
 
 
 @pytest.fixture
@@ -159,10 +162,10 @@ def test_classes_without_values_cannot_pass(compare):
     assert "none of the recorded classes holds a value" in outcome.summary
 
 
-def test_the_table_names_real_classes():
-    for decoder, readings in READINGS.items():
-        named = {*readings, *(reading.among for reading in readings.values() if reading.among)}
-        assert named <= {kind.id for kind in library.load(decoder).classes}
+def test_the_profiles_name_real_classes():
+    for profile in chips.profiles():
+        named = {*profile.values, *(value.among for value in profile.values.values() if value.among)}
+        assert named <= {kind.id for kind in library.load(profile.id).classes}
 
 
 def recording(decoder, rows, rate=100 * MHZ):
@@ -194,6 +197,66 @@ FIRST, SECOND, WORD = ("latch", "Latch 0001"), ("latch", "Latch 0002"), ("word",
 )
 def test_verdicts_and_interleaving(old, new, differs):
     assert bool(value_changes(recording("a6282", old), recording("a6282", new))) == differs
+
+
+@pytest.mark.parametrize(
+    ("decoder", "text", "differs"),
+    [
+        ("a6282", "fCLK 100 MHz > 30 MHz max", False),
+        ("dm163", "fDCK 100 MHz > 20 MHz max", False),
+        ("dm163", "fGCK 500 kHz < 1 MHz min", False),
+        ("rt8532a", "fPWM 25 kHz > 20 kHz max, worst of 8", False),
+        ("rt8532a", "tON 100 ns < 500 ns min", False),
+        ("a6282", "twOE 10 ns < 60 ns min", True),
+    ],
+)
+def test_plain_violations_are_counted_unless_judged_in_runs(decoder, text, differs):
+    old, new = (recording(decoder, [("violation", text)] * count, rate=1000 * MHZ) for count in (1, 3))
+    assert bool(value_changes(old, new)) == differs
+
+
+@pytest.mark.parametrize(
+    ("decoder", "class_id", "stored", "found"),
+    [
+        ("rt8532a", "duty", "Duty 25,00% at 1 kHz", "Duty 25.00% at 1 kHz"),
+        ("rt8532a", "shutdown", "Off", "Shutdown"),
+        ("a6282", "oe-duty", "OE duty", "OE duty 25.00%"),
+        ("a6282", "violation", "too short", "twOE 10 ns < 60 ns min"),
+    ],
+)
+def test_a_text_without_its_value_is_an_error(decoder, class_id, stored, found):
+    with pytest.raises(
+        UsageError, match=f'no value can be read from 1000-2000 {decoder} {class_id} "{stored}"'
+    ):
+        value_changes(*(recording(decoder, [(class_id, text)]) for text in (stored, found)))
+
+
+MARKED = [
+    ("a6282", "latch", "Latch C0DE", "Latch C0DE (unsure)"),
+    ("a6282", "output", "Outputs on: 1 (blanked by OE)", "Outputs on: 1 (blanked by OE) (unsure)"),
+    ("mic3291", "level", "Level 6 (115 mV)", "Level 6? (115 mV), if no pulse was missed"),
+    ("sc644", "ldo", "LDO1 2.8 V?, LDO2 off, LDO3 ?", "LDO1 2.8 V?, LDO2 off?, LDO3 ?"),
+    ("rt8532a", "duty", "Duty 25.00% at 1 kHz", "Duty 25.00% at 1 kHz (unsure)"),
+]
+
+
+@pytest.mark.parametrize(("decoder", "class_id", "plain", "marked"), MARKED)
+def test_a_mark_is_no_value_and_may_be_new_but_not_gone(decoder, class_id, plain, marked):
+    old = recording(decoder, [(class_id, plain)])
+    new = recording(decoder, [(class_id, marked), ("warning", "Sample rate too low: edges were lost")])
+    assert value_changes(old, new) == value_changes(new, old) == []
+    assert without_new_marks(exact_changes(old, new)) == []
+    assert len(without_new_marks(exact_changes(new, old))) == 3
+
+
+@pytest.mark.parametrize(
+    "found",
+    [("latch", "Latch C0DF (unsure)"), ("latch", "Latch C0D? (unsure)"), ("word", "Latch C0DE (unsure)")],
+)
+def test_a_mark_excuses_no_other_change(found):
+    old, new = recording("a6282", [("latch", "Latch C0DE")]), recording("a6282", [found])
+    assert len(without_new_marks(exact_changes(old, new))) == 2
+    assert value_changes(old, new)
 
 
 @pytest.mark.parametrize(("high", "differs"), [("33 µs", False), ("45 µs", True)])
