@@ -24,6 +24,8 @@ class Instance:
 
     sampler: Sampler
     connected = 0
+    failure: Exception | None = None
+    """The first exception that its decoder raised."""
 
     def __init__(
         self, stage: Stage, above: "Instance | None", listener: Listener, pending: list[RawAnnotation]
@@ -32,25 +34,46 @@ class Instance:
         self.above = above
         self.listener = listener
         self.put = self._make_put(pending)
+        self.decoder: Any = None
+        self._options = stage.options
+
+    def _create(self) -> None:
         self.decoder = decoder = self.type.cls()
         decoder._ledtrace_instance = self
         if self.type.options:
-            decoder.options = dict(stage.options)
+            decoder.options = dict(self._options)
         if self.inherits("put"):
             decoder.put = self.put
             # ledlib does not build what nobody will read.
-            decoder.unwanted_classes = {kind.id for kind in self.type.classes if not listener.wants(kind)}
-            decoder.packets_wanted = bool(above or listener.on_packet)
+            decoder.unwanted_classes = {
+                kind.id for kind in self.type.classes if not self.listener.wants(kind)
+            }
+            decoder.packets_wanted = bool(self.above or self.listener.on_packet)
 
     def inherits(self, method: str) -> bool:
         """A short cut is taken only round a method that the decoder does not override."""
         return getattr(getattr(self.decoder, method), "__func__", None) is getattr(srd.Decoder, method)
 
     def start(self, samplerate: int | None) -> None:
+        self._create()
         if samplerate and hasattr(self.decoder, "metadata"):
             self.decoder.metadata(srd.SRD_CONF_SAMPLERATE, samplerate)
         self.decoder.start()
         self.decoder.samplenum, self.decoder.matched = 0, None
+
+    def receive(self, start: int, end: int, packet: Any) -> None:
+        """As in libsigrokdecode, a failure ends neither the decoder below nor the packets to this one."""
+        try:
+            self.decoder.decode(start, end, packet)
+        except Exception as error:
+            self.failure = self.failure or error
+
+    def describe(self, error: Exception) -> str:
+        """Name the decoder that raised, and where."""
+        frames = traceback.extract_tb(error.__traceback__)
+        own = [frame for frame in frames if Path(frame.filename).parent == self.type.folder]
+        place = f" at {Path(own[-1].filename).name}:{own[-1].lineno}" if own else ""
+        return f"decoder {self.type.id} failed{place}: {type(error).__name__}: {error}"
 
     def wait(self, conditions: Any) -> tuple[int, ...]:
         self.decoder.matched = self.sampler.wait(conditions) or None
@@ -87,7 +110,7 @@ class Instance:
             if self.listener.on_packet:
                 _outside_decoder(self.listener.on_packet, self.type.id, start, end, data)
             if self.above:
-                self.above.decoder.decode(start, end, data)
+                self.above.receive(start, end, data)
         elif output == srd.OUTPUT_BINARY and self.listener.on_binary:
             class_id = self.type.cls.binary[data[0]][0]
             _outside_decoder(self.listener.on_binary, self.type.id, class_id, start, end, data[1])
@@ -116,31 +139,28 @@ def run(capture: Capture, stack: Stack, listener: Listener) -> None:
             pending.clear()
             listener.on_annotations(batch)
 
+    instances: list[Instance] = []
+    for stage in reversed(stack.stages):
+        instances.insert(0, Instance(stage, instances[0] if instances else None, listener, pending))
+    running = instances[0]
     try:
-        _decode(capture, stack, listener, pending, flush)
+        for running in instances:
+            running.start(capture.samplerate)
+        running = instances[0]
+        _decode(capture, stack, running, flush)
     except _Abort as abort:
         raise abort.__cause__ or abort from None
     except EOFError:
         pass
     except Exception as error:
-        flush()
-        raise DecoderError(f"{capture.path}: {_describe(error, stack)}") from error
+        running.failure = error
     flush()
-
-
-def _decode(
-    capture: Capture,
-    stack: Stack,
-    listener: Listener,
-    pending: list[RawAnnotation],
-    flush: Callable[[], None],
-) -> None:
-    instances: list[Instance] = []
-    for stage in reversed(stack.stages):
-        instances.insert(0, Instance(stage, instances[0] if instances else None, listener, pending))
     for instance in instances:
-        instance.start(capture.samplerate)
-    first = instances[0]
+        if instance.failure:
+            raise DecoderError(f"{capture.path}: {instance.describe(instance.failure)}") from instance.failure
+
+
+def _decode(capture: Capture, stack: Stack, first: Instance, flush: Callable[[], None]) -> None:
     pins = first.type.channels
     first.connected = sum(1 << pins.index(name) for name in stack.channels)
     blocks = _blocks(capture, [stack.channels.get(name) for name in pins], first.connected, flush)
@@ -161,14 +181,3 @@ def _blocks(
     for samples, levels, end in capture.changes(wanted):
         yield samples.tolist(), (levels & connected).tolist(), end
         flush()
-
-
-def _describe(error: Exception, stack: Stack) -> str:
-    """Name the decoder that raised, and where."""
-    frames = [(Path(frame.filename), frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
-    folders = {stage.decoder.folder: stage.decoder.id for stage in stack.stages}
-    culprit, place = stack.stages[0].decoder.id, ""
-    for path, line in frames:
-        if path.parent in folders:
-            culprit, place = folders[path.parent], f" at {path.name}:{line}"
-    return f"decoder {culprit} failed{place}: {type(error).__name__}: {error}"

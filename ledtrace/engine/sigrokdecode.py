@@ -1,16 +1,19 @@
 """The `sigrokdecode` module that decoders import when the embedded engine is their host."""
 
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from ledtrace.engine.embedded import Instance
+from typing import Any, Protocol
 
 OUTPUT_ANN, OUTPUT_PYTHON, OUTPUT_BINARY, OUTPUT_LOGIC, OUTPUT_META = range(5)
 SRD_CONF_SAMPLERATE = 10000
 
 
+class Host(Protocol):
+    def put(self, start: int, end: int, output: int, data: Any, /) -> None: ...
+    def wait(self, conditions: Any) -> tuple[int, ...]: ...
+    def has_channel(self, channel: int) -> bool: ...
+
+
 class Decoder:
-    _ledtrace_instance: "Instance"
+    _ledtrace_instance: Host
 
     def register(self, output_type: int, proto_id: str | None = None, meta: Any = None) -> int:
         return output_type

@@ -2,6 +2,7 @@
 
 import random
 import textwrap
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -126,3 +127,22 @@ def test_an_awkward_name_is_taken_plain_escaped_or_quoted(value):
 def test_any_names_survive_being_written_as_a_stack(names):
     specs = [StageSpec("a6282", {"clk": names[0], "sdi": names[1]}), StageSpec("led_matrix")]
     assert parse_stack(format_stack(specs), names) == specs
+
+
+@pytest.mark.parametrize("engine", ["embedded", "sigrok-cli"])
+def test_a_failing_stacked_decoder_does_not_end_the_one_below(cli, sigrok_cli, tmp_path, monkeypatch, engine):
+    (tmp_path / "faulty").mkdir()
+    (tmp_path / "faulty" / "__init__.py").write_text(
+        "import sigrokdecode as srd\n"
+        "class Decoder(srd.Decoder):\n"
+        "    api_version, id, name, longname, desc, license = 3, 'faulty', 'F', 'F', 'F', 'gplv2+'\n"
+        "    inputs, outputs, tags, annotations = ['led'], [], [], (('any', 'Any'),)\n"
+        "    def reset(self): pass\n"
+        "    def start(self): pass\n"
+        "    def decode(self, start, end, packet): 1 / 0\n"
+    )
+    monkeypatch.setenv("SIGROKDECODE_DIR", str(tmp_path))
+    path = Path(__file__).parents[2] / "test_captures/mic3291/clean_run.sr"
+    run = cli("decode", path, "-P", "mic3291:dc=DC,faulty", "--engine", engine)
+    assert (run.status, "faulty" in run.err, "ZeroDivisionError" in run.err) == (3, True, True)
+    assert run.out == cli("decode", path, "-P", "mic3291:dc=DC").out
