@@ -52,7 +52,7 @@ def decode(
 ) -> list[Annotation]:
     """The annotations of `ledtrace decode path -P stack -A show --engine engine`."""
     host = Engine.named(engine)
-    job = open_job(path, stack, options)
+    job = open_job(path, stack, options, shown=show)
     annotations: list[Annotation] = []
     listener = Listener(lambda batch: annotations.extend(placed(batch, job.capture)), job.stack.select(show))
     host.run(job.capture, job.stack, listener)

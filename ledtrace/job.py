@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from ledtrace import chips
 from ledtrace.capture import ReadOptions, open_capture
 from ledtrace.capture.expectations import Setup, read_setup
 from ledtrace.capture.model import Capture
@@ -26,6 +27,8 @@ class Job:
     """How the capture is read, stored options included."""
     origin: str | None = None
     """Where the stack came from, unless the user gave all of it."""
+    assumed: bool = False
+    """Whether ledtrace chose the chip."""
 
     def arguments(self) -> list[str]:
         """The flags that make a command read and decode the capture just so."""
@@ -43,14 +46,18 @@ def open_job(
     stack: str | None = None,
     options: ReadOptions | None = None,
     on_progress: Callable[[float], None] | None = None,
+    shown: str | None = None,
 ) -> Job:
-    """What `stack` leaves unsaid comes from a stack stored beside the capture, else from the capture."""
+    """What `stack` leaves unsaid comes from a stack stored beside the capture, else from the capture.
+
+    With neither stack, the decoders that `shown` names as for -A count as given.
+    """
     options = options or ReadOptions()
     stored = read_setup(path) if stack is None else None
     if stored:
         stack, options = stored.stack, overridden(stored.options, options)
     capture = open_capture(Path(path), options, on_progress=on_progress)
-    specs = [] if stack is None else parse_stack(stack, capture.channels)
+    specs = _named_in(shown) if stack is None else parse_stack(stack, capture.channels)
     if stored or _is_complete(specs):
         return Job(capture, bind(specs, capture), options, _STORED if stored else None)
 
@@ -62,8 +69,22 @@ def open_job(
 
     from ledtrace.detect import complete
 
+    assumed = not (specs and _is_chip(specs[0].id))
     specs, origin = complete(specs, capture)
-    return Job(capture, bind(specs, capture), options, origin)
+    return Job(capture, bind(specs, capture), options, origin, assumed)
+
+
+def _is_chip(decoder_id: str) -> bool:
+    profile = chips.profile(decoder_id)
+    return bool(profile.pins or profile.stacks_on)
+
+
+def _named_in(shown: str | None) -> list[StageSpec]:
+    """From the bottom up. Names that are not ledtrace's are left for -A to refuse."""
+    ids = {part.partition("=")[0] for part in (shown or "").split(",")}
+    named = [profile for profile in chips.profiles() if profile.id in ids] if shown else []
+    named.sort(key=lambda profile: (not profile.pins, not profile.stacks_on))
+    return [StageSpec(profile.id) for profile in named]
 
 
 def overridden(stored: ReadOptions, given: ReadOptions) -> ReadOptions:

@@ -5,12 +5,18 @@ from pathlib import Path
 from typing import Any
 
 from ledtrace.check import wording
-from ledtrace.check.result import CrossCheck, Result
+from ledtrace.check.result import Conclusion, CrossCheck, Result
 from ledtrace.errors import Exit, LedtraceError
 from ledtrace.reference import Annotation, Rule
 
 VERSION = 1
 _LISTED_DIFFERENCES = 100
+_OUTCOMES = {
+    Exit.OK: "pass",
+    Exit.FAILED: "fail",
+    Exit.BAD_INPUT: "error",
+    Exit.DECODER_FAULT: "decoder fault",
+}
 
 Json = dict[str, Any]
 
@@ -25,13 +31,19 @@ def unchecked(path: Path, error: LedtraceError) -> Json:
     return {
         "file": str(path),
         **_outcome(error.exit_status),
+        "conclusion": Conclusion.ERROR.value,
         "summary": str(error),
         "error": str(error),
         **dict.fromkeys(("stack", "samplerate", "start", "end", "cross_check")),
         "strict": None,
         "decoded": {},
+        "assumed": False,
+        "unsure": 0,
         "warning_count": 0,
-        **{name: [] for name in ("channels", "advice", "notes", "rules", "warnings")},
+        **{
+            name: []
+            for name in ("channels", "inconclusive", "findings", "advice", "notes", "rules", "warnings")
+        },
     }
 
 
@@ -40,9 +52,11 @@ def checked(result: Result) -> Json:
     return {
         "file": str(result.job.capture.path),
         **_outcome(result.status),
+        "conclusion": result.conclusion.value,
         "summary": wording.headline(result),
         "error": check and check.error,
         "stack": result.job.stack.text,
+        "assumed": result.job.assumed,
         "samplerate": result.pins.samplerate,
         "start": result.position(0),
         "end": result.position(result.pins.length),
@@ -52,6 +66,14 @@ def checked(result: Result) -> Json:
             for pin, name in wording.channel_names(result).items()
         ],
         "decoded": result.decoded,
+        "unsure": result.unsure,
+        "inconclusive": wording.inconclusive(result),
+        "findings": [
+            {"id": finding.id, "count": finding.count}
+            | _span(result, finding.start, finding.end)
+            | {"text": finding.text, "fix": finding.fix, "fails": result.fails_on(finding)}
+            for finding in result.findings
+        ],
         "advice": wording.advice(result),
         "notes": list(dict.fromkeys(result.job.capture.notes)),
         "rules": [_rule(result, rule) for rule in result.rules],
@@ -66,7 +88,7 @@ def checked(result: Result) -> Json:
 
 
 def _outcome(status: Exit) -> Json:
-    return {"status": int(status), "outcome": wording.OUTCOMES[status]}
+    return {"status": int(status), "outcome": _OUTCOMES[status]}
 
 
 def _span(result: Result, start: int, end: int) -> Json:
@@ -81,6 +103,7 @@ def _rule(result: Result, rule: Rule) -> Json:
     limit, worst = rule.limit, rule.worst
     return {
         "rule": rule.name,
+        "meaning": limit.meaning,
         "verdict": rule.verdict.label,
         "fails": result.fails(rule),
         "ignored": rule.name in result.ignored,

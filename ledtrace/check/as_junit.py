@@ -1,4 +1,4 @@
-"""Results as JUnit test cases: for each capture its decoding, each rule, and the cross-check."""
+"""Results as JUnit test cases: for each capture its decoding, doubts, findings, rules and the cross-check."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,9 +21,23 @@ def checked(result: Result) -> Iterator[Case]:
     details = [f"Decoded {wording.decoded(result)}.", *wording.advice(result)]
     details += warning_lines(result) if result.warnings else []
     yield Case(file, "decoded", "failure" if result.nothing_decoded else None, details[0], "\n".join(details))
+    if reasons := wording.inconclusive(result):
+        message = "INCONCLUSIVE: " + " ".join(reasons)
+        yield Case(
+            file, "inconclusive", "failure" if result.fails_as_inconclusive else "skipped", message, message
+        )
+    if not result.is_judged:
+        message = "NOT JUDGED: no rule was judged"
+        yield Case(
+            file, "not-judged", "failure" if result.fails_as_not_judged else "skipped", message, message
+        )
+    for finding in result.findings:
+        detail = "\n".join([wording.finding_title(result, finding), finding.text, finding.fix])
+        yield Case(file, finding.id, "failure" if result.fails_on(finding) else None, finding.text, detail)
     for rule in result.rules:
         message = _sentence(wording.cells(result, rule))
-        yield Case(file, rule.name, _outcome(result, rule), message, message)
+        detail = f"{message}\n{rule.limit.meaning}" if result.fails(rule) else message
+        yield Case(file, rule.name, _outcome(result, rule), message, detail)
     agreement = wording.agreement(result)
     if result.status is Exit.DECODER_FAULT:
         yield Case(file, "cross-check", "error", agreement, "\n".join([agreement, *difference_lines(result)]))

@@ -1,12 +1,13 @@
 """A result for the terminal."""
 
+import textwrap
 from collections.abc import Iterator
 from fractions import Fraction
 
 from ledtrace.capture.units import counted, duration_text, rate_text
 from ledtrace.check import wording
 from ledtrace.check.compare import Difference
-from ledtrace.check.result import Result
+from ledtrace.check.result import Conclusion, Result
 from ledtrace.errors import Exit
 from ledtrace.output.text import printable
 from ledtrace.reference import Rule, Verdict
@@ -21,14 +22,15 @@ Line = tuple[str, str]
 """A text, and its colour or nothing."""
 
 
-def text(result: Result, coloured: bool = False) -> str:
-    lines = ((printable(line), colour) for line, colour in _lines(result))
+def text(result: Result, coloured: bool = False, width: int | None = None) -> str:
+    """With a `width`, the findings' sentences are wrapped to it."""
+    lines = ((printable(line), colour) for line, colour in _lines(result, width))
     return "".join(
         f"\x1b[{colour}m{line}\x1b[0m\n" if coloured and colour else f"{line}\n" for line, colour in lines
     )
 
 
-def _lines(result: Result) -> Iterator[Line]:
+def _lines(result: Result, width: int | None) -> Iterator[Line]:
     rate, length = result.pins.samplerate, result.pins.length
     extent = (
         f"{duration_text(Fraction(length, rate))} at {rate_text(rate)}" if rate else counted(length, "sample")
@@ -37,16 +39,33 @@ def _lines(result: Result) -> Iterator[Line]:
     yield f"Decoded {wording.decoded(result)} in {extent}.", ""
     yield from ((f"  {line}", _YELLOW) for line in wording.advice(result))
     yield "", ""
+    for finding in result.findings:
+        yield (
+            f"Finding: {wording.finding_title(result, finding)}",
+            _RED if result.fails_on(finding) else _YELLOW,
+        )
+        yield from (
+            (line, "")
+            for line in (*_indented(finding.text, width), *_indented(f"Fix: {finding.fix}", width), "")
+        )
     yield from _table(result)
     yield "", ""
+    if meanings := [f"  {rule.name}: {rule.limit.meaning}" for rule in result.rules if result.fails(rule)]:
+        yield from ((line, "") for line in (*meanings, ""))
     if result.warnings:
         yield from ((line, "") for line in (*warning_lines(result), ""))
     yield wording.agreement(result).replace("\n", " "), _RED * (result.status is Exit.DECODER_FAULT)
     yield from ((line, "") for line in difference_lines(result))
+    yield from ((reason, _YELLOW) for reason in wording.inconclusive(result))
     yield (
-        f"{wording.OUTCOMES[result.status].upper()}: {wording.headline(result)}",
-        _RED if result.status else _GREEN,
+        wording.last_line(result),
+        _RED if result.status else _GREEN if result.conclusion is Conclusion.PASS else _YELLOW,
     )
+
+
+def _indented(sentences: str, width: int | None) -> list[str]:
+    lines = textwrap.wrap(sentences, width - 2, break_on_hyphens=False) if width else [sentences]
+    return [f"  {line}" for line in lines]
 
 
 def _table(result: Result) -> Iterator[Line]:

@@ -6,10 +6,13 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import starmap
 from typing import Literal
 
 import numpy as np
 
+from ledtrace.engine.library import AnnotationClass
+from ledtrace.engine.output import RawAnnotation
 from ledtrace.reference import Annotation, Model
 
 _DIGITS = re.compile("[0-9]+")
@@ -29,17 +32,40 @@ class Difference:
         return next(filter(None, (self.expected, self.shown)))
 
 
+class Checksums:
+    """Tells whether the two sides agree, from a sum of hashes for each class: its memory does not grow."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._sums: dict[tuple[str, str], int] = defaultdict(int)
+        self._misleads = False
+
+    def add(self, batch: list[RawAnnotation]) -> None:
+        self.count += len(batch)
+        sums: dict[AnnotationClass, int] = defaultdict(int)
+        for start, end, kind, texts in batch:
+            sums[kind] += hash((start, end, texts[0]))
+        for kind, total in sums.items():
+            self._sums[kind.decoder, kind.id] += total
+        self._misleads = self._misleads or any(starmap(_with_other_digits, {texts for *_, texts in batch}))
+
+    def match(self, models: Sequence[Model]) -> bool:
+        """It can be asked once."""
+        for model in models:
+            for series in model.series():
+                self._sums[model.id, series.cls] -= sum(map(hash, series))
+        return not self._misleads and not any(self._sums.values())
+
+
 class Comparison:
     """Takes the decoders' annotations as they come, holding three integers each and every text once."""
 
     def __init__(self) -> None:
-        self.count = 0
         self._numbers: dict[str, int] = {}
         self._rows: dict[tuple[str, str], array[int]] = defaultdict(lambda: array("q"))
         self._misleading: list[Difference] = []
 
     def add(self, decoder: str, cls: str, start: int, end: int, texts: Sequence[str]) -> None:
-        self.count += 1
         longest = texts[0] if texts else ""
         self._rows[decoder, cls].extend((start, end, self._numbers.setdefault(longest, len(self._numbers))))
         if len(texts) > 1 and (short := _with_other_digits(*texts)):

@@ -1,9 +1,7 @@
 """Runs the reference and the decoders on one capture."""
 
 import os
-import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -11,17 +9,15 @@ from ledtrace import reference
 from ledtrace.capture import ReadOptions
 from ledtrace.capture.model import MOST_AT_ONCE
 from ledtrace.capture.summary import channels_of
-from ledtrace.check.compare import Comparison
-from ledtrace.check.result import CrossCheck, Result, WarningGroup
+from ledtrace.check import choices
+from ledtrace.check.result import Result, WarningGroup
+from ledtrace.diagnose import diagnose
 from ledtrace.engine import Engine
-from ledtrace.engine.output import Listener, RawAnnotation
-from ledtrace.errors import DecoderError, UsageError
+from ledtrace.errors import UsageError
 from ledtrace.job import Job, open_job
-from ledtrace.reference import Model, Series
 from ledtrace.reference.wires import Pins
 
 _TEXTS_OF_A_KIND = 3
-_KINDS_OF_OTHER_DECODERS = 10
 
 
 def check_file(
@@ -32,10 +28,12 @@ def check_file(
     engine: str = "embedded",
     ignore: Iterable[str] = (),
     strict: bool = False,
+    fail_on: Iterable[str] = (),
     options: ReadOptions | None = None,
 ) -> Result:
     """The result of `ledtrace check path -P stack`. What would exit 2 raises a `LedtraceError`."""
-    return check_job(open_job(path, stack, options), fast=fast, engine=engine, ignore=ignore, strict=strict)
+    job = open_job(path, stack, options)
+    return check_job(job, fast=fast, engine=engine, ignore=ignore, strict=strict, fail_on=fail_on)
 
 
 def check_job(
@@ -45,12 +43,13 @@ def check_job(
     engine: str = "embedded",
     ignore: Iterable[str] = (),
     strict: bool = False,
+    fail_on: Iterable[str] = (),
     on_packet: Callable[[str, int, int, Any], None] | None = None,
     on_binary: Callable[[str, str, int, int, bytes], None] | None = None,
 ) -> Result:
     """As `check_file`, for an opened capture. The callbacks are those of the engine's `Listener`."""
     host = Engine.named(engine)
-    ignored = known_rules(ignore, [chip_of(job)])
+    ignored, failing = choices.waivers(ignore, [chip_of(job)]), choices.failures(fail_on)
     edges = job.capture.edges(list(job.stack.channels.values()))
     pins = Pins(
         dict(zip(job.stack.channels, edges.signals, strict=True)), edges.length, job.capture.samplerate
@@ -59,16 +58,20 @@ def check_job(
     models = reference.run(stack, pins.signals, pins.length, pins.samplerate)
 
     kinds = [(model.id, series) for model in models for series in model.warnings()]
-    cross_check = None
+    agreement = None
     if not fast:
-        cross_check, others = _cross_check(job, models, host, on_packet, on_binary)
+        from ledtrace.check.cross_check import cross_check
+
+        agreement, others = cross_check(job, models, host, on_packet, on_binary)
         kinds += others
     groups = [
         WarningGroup(name, *tally) for name, kind in kinds for tally in kind.commonest(_TEXTS_OF_A_KIND)
     ]
     groups.sort(key=lambda group: group.start)
+    findings = [finding for finding in diagnose(job, pins, models) if finding.id not in ignored]
+    count = sum(len(kind) for _, kind in kinds)
     result = Result(
-        job, pins, models, cross_check, groups, sum(len(kind) for _, kind in kinds), ignored, strict
+        job, pins, models, agreement, groups, count, ignored, strict, findings=findings, fail_on=failing
     )
     return replace(result, other_edges=_other_edges(job)) if result.nothing_decoded else result
 
@@ -76,58 +79,12 @@ def check_job(
 def chip_of(job: Job) -> str:
     """The id of the stack's first decoder, which must have a reference."""
     name = job.stack.stages[0].decoder.id
-    if name not in reference.CHIPS:
+    if not reference.model_class(name):
         chips = ", ".join(reference.CHIPS)
         raise UsageError(
             f"there is no reference to check {name} against. Start the stack with one of: {chips}"
         )
     return name
-
-
-def known_rules(names: Iterable[str], chips: Sequence[str]) -> frozenset[str]:
-    """Rules as their datasheets spell them, from names in any case that may be joined by commas."""
-    lists = [names] if isinstance(names, str) else names
-    wanted = [name.strip() for joined in lists for name in joined.split(",")]
-    if not wanted:
-        return frozenset()
-    valid = {chip: reference.rule_names(chip) for chip in chips}
-    spelling = {rule.lower(): rule for rules in valid.values() for rule in rules}
-    for name in wanted:
-        if name.lower() not in spelling:
-            choices = " ".join(f"Rules of {chip}: {', '.join(rules)}." for chip, rules in valid.items())
-            raise UsageError(f"--ignore: no rule '{name}'. {choices}")
-    return frozenset(spelling[name.lower()] for name in wanted)
-
-
-def _cross_check(
-    job: Job,
-    models: list[Model],
-    engine: Engine,
-    on_packet: Callable[[str, int, int, Any], None] | None,
-    on_binary: Callable[[str, str, int, int, bytes], None] | None,
-) -> tuple[CrossCheck, list[tuple[str, Series]]]:
-    """Also gives the warnings of the decoders that have no reference, a series for each kind."""
-    chips = {model.id for model in models}
-    comparison = Comparison()
-    warnings: dict[tuple[str, str], list[tuple[int, int, str]]] = defaultdict(list)
-
-    def take(batch: list[RawAnnotation]) -> None:
-        for start, end, kind, texts in batch:
-            if kind.decoder in chips:
-                comparison.add(kind.decoder, kind.id, start, end, texts)
-                continue
-            key = kind.decoder, re.sub("[0-9]+", "", texts[0])
-            if key not in warnings and len(warnings) >= _KINDS_OF_OTHER_DECODERS:
-                key = kind.decoder, ""
-            warnings[key].append((start, end, texts[0]))
-
-    wanted = (kind for kind in job.stack.classes if kind.decoder in chips or "warning" in kind.id + kind.row)
-    try:
-        engine.run(job.capture, job.stack, Listener(take, frozenset(wanted), on_packet, on_binary))
-        outcome = CrossCheck(engine.value, comparison.count, comparison.against(models))
-    except DecoderError as error:
-        outcome = CrossCheck(engine.value, 0, [], str(error))
-    return outcome, [(name, Series.of_rows("warning", "{}", rows)) for (name, _), rows in warnings.items()]
 
 
 def _other_edges(job: Job) -> dict[str, int]:

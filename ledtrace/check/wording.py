@@ -4,27 +4,22 @@ from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
+from ledtrace import chips
 from ledtrace.capture.names import selectors
-from ledtrace.capture.units import counted, rate_text, time_decimals
+from ledtrace.capture.units import counted, duration_text, rate_text, time_decimals
+from ledtrace.check import choices
 from ledtrace.check.compare import Difference
 from ledtrace.check.result import Result
+from ledtrace.diagnose import Finding
 from ledtrace.errors import Exit
-from ledtrace.reference import Annotation, Rule, Verdict
+from ledtrace.reference import Annotation, Doubt, Rule, Verdict
 from ledtrace.reference.model import PinModel
 from ledtrace.reference.words import quantity
 
-OUTCOMES = {
-    Exit.OK: "pass",
-    Exit.FAILED: "fail",
-    Exit.BAD_INPUT: "error",
-    Exit.DECODER_FAULT: "decoder fault",
-}
-_NOUNS = {
-    "bank0": "bank 0 load",
-    "bank1": "bank 1 load",
-    "mode": "mode pulse",
-    "register": "register value",
-    "steady": "steady level",
+_DOUBTS = {
+    "sample-rate": "edges were lost",
+    "spike": "a spike spoilt the reading",
+    "other-chip": "the traffic is another kind of chip's",
 }
 _LISTED_CHANNELS = 12
 
@@ -85,6 +80,10 @@ def remark(result: Result, rule: Rule) -> str:
     return "; ".join(parts)
 
 
+def last_line(result: Result) -> str:
+    return f"{result.conclusion.value.upper()}: {headline(result)}"
+
+
 def headline(result: Result) -> str:
     """Why the result has its status, in a line: `2 rules violated (tLO, tHI), 3 proven`."""
     parts = []
@@ -94,6 +93,9 @@ def headline(result: Result) -> str:
         )
     if result.nothing_decoded:
         parts.append("nothing was decoded")
+    if result.doubts:
+        causes = " and ".join(dict.fromkeys(_DOUBTS[doubt.cause] for doubt in result.doubts))
+        parts.append(causes + " (ignored)" * (choices.INCONCLUSIVE in result.ignored))
     groups: dict[str, list[str]] = {}
     for rule in sorted(
         result.rules, key=lambda rule: (-rule.verdict, not result.fails(rule), bool(rule.unjudged))
@@ -107,15 +109,53 @@ def headline(result: Result) -> str:
         for place, (label, names) in enumerate(groups.items())
     ]
     parts.append(", ".join(tallies))
-    if result.warning_count:
-        parts.append(counted(result.warning_count, "warning"))
+    if result.findings:
+        ids = ", ".join(dict.fromkeys(finding.id for finding in result.findings))
+        parts.append(f"{counted(len(result.findings), 'finding')} ({ids})")
+    counts = ((result.unsure, "unsure value"), (result.warning_count, "warning"))
+    parts += [counted(count, noun) for count, noun in counts if count]
+    if result.job.assumed:
+        parts.append(f"the chip is assumed to be {result.models[-1].id}")
     return "; ".join(parts)
+
+
+def inconclusive(result: Result) -> list[str]:
+    """Each reason why the reading cannot be relied on, with what would settle it."""
+    return [_reason(result, doubt) for doubt in result.doubts]
+
+
+def _reason(result: Result, doubt: Doubt) -> str:
+    names, rate = channel_names(result), result.pins.samplerate
+    lines = " and ".join(names[pin] for pin in doubt.channels if pin in names)
+    where = first = f"at {moment(result, int(doubt.starts[0]))}"
+    if len(doubt.starts) > 1:
+        where = f"in {len(doubt.starts):,} places, the first {where}"
+    if doubt.cause == "sample-rate":
+        faster = f"at {rate_text(doubt.needed_rate)} or more" if doubt.needed_rate else "at a higher rate"
+        return f"Edges were lost on {lines} {where}. Capture {faster}, or slow the bus down for the test."
+    if doubt.cause == "spike":
+        cure = f", or drop one-sample pulses with --glitch {_between_samples(rate)}" if rate else ""
+        return f"A spike on {lines} spoilt the reading {where}. Capture with a shorter ground lead{cure}."
+    return (
+        f"The traffic {first} is that of a kind of chip that is not decoded, so no capture would settle it."
+    )
+
+
+def _between_samples(rate: int) -> str:
+    """A time of over one sample and under two, as it is typed."""
+    return duration_text(Fraction(3, 2 * rate)).replace(" ", "").replace("µ", "u")
+
+
+def finding_title(result: Result, finding: Finding) -> str:
+    times = f"{finding.count:,} times, first " * (finding.count > 1)
+    return f"{finding.id} ({times}at {moment(result, finding.start)})"
 
 
 def decoded(result: Result) -> str:
     """`16 writes, 1 shutdown`."""
+    nouns = {kind: noun for model in result.models for kind, noun in chips.profile(model.id).nouns.items()}
     texts = [
-        f"{count:,} latches" if kind == "latch" and count > 1 else counted(count, _NOUNS.get(kind, kind))
+        f"{count:,} latches" if kind == "latch" and count > 1 else counted(count, nouns.get(kind, kind))
         for kind, count in result.decoded.items()
         if count
     ]

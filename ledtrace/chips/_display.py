@@ -1,8 +1,12 @@
 """How a profile tells the report what to show of a chip."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from ledtrace.reference import Model
 
 
 class Quantity(NamedTuple):
@@ -63,3 +67,21 @@ class Ending:
     @property
     def blanking(self) -> str:
         return " The capture ends with all outputs blanked." * self.blanked
+
+
+def last_annotations(*classes: str) -> Callable[["Model", Ending], list[Tiles]]:
+    """The state of a chip without registers: its output, and the last text of each class, as it stands."""
+
+    def show(model: "Model", ending: Ending) -> list[Tiles]:
+        found = []
+        for series in model.series():
+            if series.cls in classes and len(series):
+                start, end, text = deque(series, 1)[0]
+                found.append((end, start, text, series.cls))
+        tiles = [ending.output] if ending.output else []
+        for cls in dict.fromkeys(cls for *_, cls in sorted(found, reverse=True)):
+            _, start, text, _ = max(last for last in found if last[-1] == cls)
+            tiles.append(tile(f"Last {cls}", text, f"at {ending.moment(start)}"))
+        return [Tiles("", tiles)] if tiles else []
+
+    return show

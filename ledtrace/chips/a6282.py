@@ -2,6 +2,7 @@
 
 from ledtrace.chips import _findings, _names
 from ledtrace.chips._profile import Chain, Pin, Profile, Role
+from ledtrace.chips._registers import lamps
 from ledtrace.chips._values import NO_VALUE, OE_DUTY, Value, verdicts
 
 PROFILE = Profile(
@@ -23,4 +24,5 @@ PROFILE = Profile(
         "oe-duty": OE_DUTY,
         "warning": Value(noise=r"^[0-9]+ clocks? (?=with LE high)"),
     },
+    final_state=lambda model, ending: lamps(model, ending, "Chip", "OUT15 is on the left"),
 )

@@ -3,7 +3,7 @@
 import re
 
 from ledtrace.chips import _findings
-from ledtrace.chips._display import Quantity
+from ledtrace.chips._display import Quantity, last_annotations
 from ledtrace.chips._profile import Pin, Profile, Role
 from ledtrace.chips._values import NO_VALUE, Duty, Value, verdicts
 
@@ -37,4 +37,5 @@ PROFILE = Profile(
         "warning": Value(noise=r" of \S+ \S+(?= between steady levels)"),
     },
     quantities=lambda count, full_ma: [Quantity("Each string", "mA", full_ma or 0)],
+    final_state=last_annotations("duty", "current", "shutdown"),
 )

@@ -20,11 +20,11 @@ def say_notes(capture: "Capture") -> None:
 
 
 @contextmanager
-def opened(path: Path, stack: str | None, options: ReadOptions) -> Iterator["Job"]:
+def opened(path: Path, stack: str | None, options: ReadOptions, shown: str | None = None) -> Iterator["Job"]:
     from ledtrace.job import open_job
 
     terminal.begin_progress(path.name)
-    job = open_job(path, stack, options, terminal.show_progress)
+    job = open_job(path, stack, options, terminal.show_progress, shown)
     if job.origin:
         terminal.say(f"{path}: {job.describe_origin()}")
     yield job

@@ -14,7 +14,7 @@ from ledtrace.engine import Engine
 from ledtrace.errors import Exit, LedtraceError
 
 if TYPE_CHECKING:
-    from ledtrace.check import Result
+    from ledtrace.check import Conclusion, Result
     from ledtrace.output.junit import Case
 
 
@@ -29,7 +29,7 @@ class _Output:
     def __init__(self, output_format: Format, junit: Path | None) -> None:
         self.as_json = output_format is Format.JSON
         self.junit = junit
-        self.statuses: Counter[Exit] = Counter()
+        self.conclusions: Counter[Conclusion] = Counter()
         self.files: list[dict[str, Any]] = []
         self.cases: list[Case] = []
 
@@ -41,22 +41,25 @@ class _Output:
         else:
             from ledtrace.check import as_text
 
-            terminal.write("\n" * bool(self.statuses) + as_text.text(result, terminal.use_colour()))
+            text = as_text.text(result, terminal.use_colour(), terminal.width())
+            terminal.write("\n" * bool(self.conclusions) + text)
         if self.junit:
             from ledtrace.check import as_junit
 
             self.cases += as_junit.checked(result)
-        self.statuses[result.status] += 1
+        self.conclusions[result.conclusion] += 1
 
     def unchecked(self, path: Path, error: LedtraceError) -> None:
-        from ledtrace.check import as_json, as_junit
+        from ledtrace.check import Conclusion, as_json, as_junit
 
         self.files.append(as_json.unchecked(path, error))
         self.cases.append(as_junit.unchecked(path, error))
-        self.statuses[error.exit_status] += 1
+        self.conclusions[
+            Conclusion.ERROR if error.exit_status is Exit.BAD_INPUT else Conclusion.DECODER_FAULT
+        ] += 1
 
     def finish(self) -> None:
-        from ledtrace.check import wording
+        from ledtrace.check import Conclusion
 
         if self.as_json:
             import json
@@ -64,11 +67,9 @@ class _Output:
             from ledtrace.check import as_json
 
             terminal.write(json.dumps(as_json.document(self.files), indent=2) + "\n")
-        elif self.statuses.total() > 1:
-            tallies = (
-                f"{count} {wording.OUTCOMES[status]}" for status, count in sorted(self.statuses.items())
-            )
-            terminal.write(f"\n{self.statuses.total()} captures: {', '.join(tallies)}\n")
+        elif (counts := self.conclusions).total() > 1:
+            tallies = (f"{counts[each]} {each.value}" for each in Conclusion if counts[each])
+            terminal.write(f"\n{counts.total()} captures: {', '.join(tallies)}\n")
         if self.junit:
             from ledtrace.output.junit import write_junit
 
@@ -84,15 +85,17 @@ def command(
     ] = False,
     strict: shared.Strict = False,
     ignore: shared.Ignore = None,
+    fail_on: shared.FailOn = None,
     output_format: Annotated[Format, typer.Option("--format", help="How to write the result.")] = Format.TEXT,
     junit: shared.Junit = None,
     engine: shared.EngineChoice = Engine.EMBEDDED,
     *,
     options: ReadOptions,
 ) -> Exit:
-    """Give each timing rule's margin, and confirm the decoders against a second implementation."""
-    from ledtrace.check.running import check_job, chip_of, known_rules
-    from ledtrace.reference import CHIPS, rule_names
+    """Name the likely cause of a fault, and give each timing rule's margin."""
+    from ledtrace import reference
+    from ledtrace.check import choices
+    from ledtrace.check.running import check_job, chip_of
 
     stack = shared.one_stack(stacks)
     paths = batch.captures_in(files)
@@ -100,14 +103,15 @@ def command(
         batch.refuse_to_overwrite(junit, *paths)
     # Without -P a batch may mix chips, and each of them takes the waivers that are its own.
     mixed = bool(ignore) and not stack and len(paths) > 1
-    waived = known_rules(ignore or (), CHIPS) if mixed else ignore or ()
+    waived = choices.waivers(ignore or (), reference.CHIPS) if mixed else None
+    failing = choices.failures(fail_on or ())
     output = _Output(output_format, junit)
 
     def check(path: Path) -> Exit:
         try:
             with batch.opened(path, stack, options) as job:
-                own = set(waived) & set(rule_names(chip_of(job))) if mixed else waived
-                result = check_job(job, fast=fast, engine=engine, ignore=own, strict=strict)
+                own = choices.waivers_of(chip_of(job), waived) if waived else ignore or ()
+                result = check_job(job, fast=fast, engine=engine, ignore=own, strict=strict, fail_on=failing)
         except LedtraceError as error:
             output.unchecked(path, error)
             raise

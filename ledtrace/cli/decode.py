@@ -37,6 +37,7 @@ def command(
     from ledtrace.engine.output import Listener, RawAnnotation
 
     stack = shared.one_stack(stacks)
+    classes = ",".join(shown or ())
     paths = batch.captures_in(files)
     heading = listing.CSV_HEADER if output_format is Format.CSV else ""
 
@@ -49,8 +50,8 @@ def command(
             terminal.write(formatted(annotations))
             written += len(annotations)
 
-        with batch.opened(path, stack, options) as job:
-            listener = Listener(write, job.stack.select(",".join(shown or ())))
+        with batch.opened(path, stack, options, classes) as job:
+            listener = Listener(write, job.stack.select(classes))
             if output_format is Format.TEXT:
                 formatted = listing.text_lines(job, terminal.use_colour())
                 heading = f"== {printable(str(path))}\n" if len(paths) > 1 else ""

@@ -37,16 +37,37 @@ def command(
     *,
     options: ReadOptions,
 ) -> Exit:
-    """Save what a DM163 or A6282 panel showed, as a GIF or PNG."""
+    """Save what an LED panel showed, as a GIF or PNG."""
     if output.suffix.lower() not in (".gif", ".png"):
         raise UsageError(f"{output}: name a .gif or a .png file")
     batch.refuse_to_overwrite(output, file)
     with batch.opened(file, shared.one_stack(stacks), options) as job:
+        _say_findings(job)
         summary, warnings = _save(job, output, scale)
     for warning in warnings:
         terminal.say(f"{file}: {warning}")
     terminal.write(printable(f"{output}: {summary}") + "\n")
     return Exit.OK
+
+
+def _say_findings(job: "Job") -> None:
+    """Those about the picture, before it turns out that there is none."""
+    from ledtrace.check import check_job, wording
+    from ledtrace.diagnose import PICTURE_IDS
+    from ledtrace.panel.frames import require_panel
+
+    require_panel(job)
+    result = check_job(job, fast=True)
+    if any(doubt.cause == "other-chip" for doubt in result.doubts):
+        raise UsageError(
+            f"{job.capture.path}: these look like grey-scale drivers, which are not decoded."
+            " No picture is written; 'ledtrace check' says more."
+        )
+    for finding in result.findings:
+        if finding.id in PICTURE_IDS:
+            terminal.say(
+                f"{job.capture.path}: {wording.finding_title(result, finding)}: {finding.text} {finding.fix}"
+            )
 
 
 def _save(job: "Job", output: Path, scale: int | None) -> tuple[str, list[str]]:
@@ -59,10 +80,11 @@ def _save(job: "Job", output: Path, scale: int | None) -> tuple[str, list[str]]:
 
     is_gif = output.suffix.lower() == ".gif"
     last: Frame | None = None
-    count = 0
+    count = unsure = 0
 
     def take(frame: Frame) -> None:
-        nonlocal last, count, scale
+        nonlocal last, count, unsure, scale
+        unsure += not frame.sure
         last, count, scale = frame, count + 1, scale or pictures.usual_scale(frame)
         if is_gif:
             gif.add(frame, scale)
@@ -73,23 +95,27 @@ def _save(job: "Job", output: Path, scale: int | None) -> tuple[str, list[str]]:
         if not last or not scale:
             raise UsageError(_no_frame(job, warnings))
         frames = f"{counted(count, 'frame')} of {last.width} x {last.height} LEDs"
+        if unsure:
+            warnings.append(f"{unsure:,} of {counted(count, 'frame')} unsure: 'ledtrace check' says why")
         if is_gif:
             gif.write(file, job.capture.offset + job.capture.length)
             return f"{frames}, as {counted(gif.pictures, 'picture')}", warnings
         pictures.enlarged(last, scale).save(file, "PNG")
-        return ("the last of " if count > 1 else "") + frames, warnings
+        return ("the last of " if count > 1 else "") + frames + " (unsure)" * (not last.sure), warnings
 
 
 def _no_frame(job: "Job", warnings: list[str]) -> str:
-    if any(channel.startswith("row") for channel in job.stack.channels):
+    from ledtrace import chips
+
+    profile = chips.profile(job.stack.stages[0].decoder.id)
+    if rows := [pin for pin in profile.pins_of(chips.Role.ROW) if pin in job.stack.channels]:
         advice = (
             "A frame needs a whole scan of the rows, with latched data and the outputs enabled."
-            " Check row0 and up, and led_matrix's options scan (one-hot, binary) and polarity."
+            f" Check {rows[0]} and up, and led_matrix's options scan (one-hot, binary) and polarity."
         )
     else:
-        advice = (
-            "A frame needs a whole chain of latched data, and the outputs enabled. Check the option chips."
-        )
+        advice = "A frame needs a whole chain of latched data, and the outputs enabled."
+        advice += f" Check the option {profile.chain.option}." if profile.chain else ""
     lines = [f"{job.capture.path}: no complete frame. {advice}"]
     lines += [f"  warning: {warning}" for warning in warnings if not warning.startswith("No complete frame")]
     return "\n".join([*lines, "'ledtrace decode' shows what was latched, and with led_matrix each row."])

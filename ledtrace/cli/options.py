@@ -23,7 +23,7 @@ Stacks = Annotated[
         "-P",
         "--protocol-decoders",
         metavar="STACK",
-        help="Decoders as for sigrok-cli: sempulse:spif=D0,sc644. What is left out is worked out.",
+        help="Decoders as for sigrok-cli: ID:PIN=CHANNEL:OPTION=VALUE,ID. What is left out is worked out.",
     ),
 ]
 EngineChoice = Annotated[Engine, typer.Option("--engine", help="The host that runs the decoders.")]
@@ -34,13 +34,25 @@ Shown = Annotated[
         "-A",
         "--protocol-decoder-annotations",
         metavar="FILTER",
-        help="Only these classes or rows, as for sigrok-cli: a6282=latch:timing.",
+        help="Only these classes or rows, as for sigrok-cli: ID=latch:timing.",
     ),
 ]
 Strict = Annotated[bool, typer.Option("--strict", help="Also fail on a marginal rule.")]
 Ignore = Annotated[
     list[str] | None,
-    typer.Option("--ignore", metavar="RULE", help="Waive a rule, such as tSU. Repeatable; takes commas."),
+    typer.Option(
+        "--ignore",
+        metavar="NAME",
+        help="Waive a rule, a finding, or 'inconclusive'. Repeatable; takes commas.",
+    ),
+]
+FailOn = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--fail-on",
+        metavar="NAME",
+        help="Also fail on a finding, all 'findings', or 'not-judged'. Repeatable; takes commas.",
+    ),
 ]
 
 # By the field of ReadOptions that each fills.

@@ -22,17 +22,18 @@ def command(
     ] = False,
     strict: shared.Strict = False,
     ignore: shared.Ignore = None,
+    fail_on: shared.FailOn = None,
     *,
     options: ReadOptions,
 ) -> Exit:
-    """Write the timing, brightness, registers and frames as one HTML file."""
+    """Write the findings, timing, brightness, registers and frames as one HTML file."""
     from ledtrace.check import wording
     from ledtrace.report.contents import examine
 
     stack = shared.one_stack(stacks)
     batch.refuse_to_overwrite(output, file)
     with batch.opened(file, stack, options) as job:
-        contents = examine(job, fast=fast, ignore=ignore or (), strict=strict)
+        contents = examine(job, fast=fast, ignore=ignore or (), strict=strict, fail_on=fail_on or ())
 
     from ledtrace.report.page import render
 
@@ -44,5 +45,5 @@ def command(
         terminal.say(wording.agreement(result))
     elif gallery and gallery.error:
         terminal.say(gallery.error)
-    terminal.say(f"wrote {output}. {wording.OUTCOMES[result.status].upper()}: {wording.headline(result)}")
+    terminal.say(f"wrote {output}. {wording.last_line(result)}")
     return contents.status

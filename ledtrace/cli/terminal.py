@@ -1,11 +1,14 @@
 """Standard output for results; standard error for messages and the progress bar."""
 
 import os
+import shutil
 import sys
 from contextlib import nullcontext
 
 from ledtrace.cli.progress import ProgressBar
 from ledtrace.output.text import printable
+
+_WIDEST_TEXT = 110
 
 _progress = ProgressBar()
 show_progress = _progress.update
@@ -18,6 +21,11 @@ def begin_progress(label: str) -> None:
 
 def use_colour() -> bool:
     return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+
+
+def width() -> int | None:
+    """To wrap sentences at. None in a pipe or a file, where a search needs them whole."""
+    return min(shutil.get_terminal_size().columns, _WIDEST_TEXT) if sys.stdout.isatty() else None
 
 
 def write(text: str) -> None:

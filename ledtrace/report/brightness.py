@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
+from ledtrace.chips import Profile
+from ledtrace.chips._display import Quantity
+
 COLUMNS = 720
 
 State = Mapping[str, Any]
@@ -37,12 +40,11 @@ class Column:
 
 
 class Track:
-    """One quantity over time: `scale` times the sum of some outputs in one field of the packets."""
+    """One quantity over time."""
 
-    def __init__(self, label: str, unit: str, scale: float, outputs: slice, field: str = "drive") -> None:
-        self.label, self.unit = label, unit
+    def __init__(self, quantity: Quantity) -> None:
+        self.label, self.unit, self._scale, self._outputs, self._field = quantity
         self.columns = [Column() for _ in range(COLUMNS)]
-        self._scale, self._outputs, self._field = scale, outputs, field
         self._summed: Outputs | None = None
         self._sum: float | None = None
 
@@ -57,27 +59,11 @@ class Track:
         return self._sum
 
 
-def _tracks(state: State) -> list[Track]:
-    chip, count, full = state["chip"], len(state["drive"]), state["full_ma"]
-    everything = slice(None)
-    if chip == "sc644":
-        return [Track(f"BL{n + 1}", "mA", full, slice(n, n + 1)) for n in range(count)]
-    if not full:
-        tracks = [Track("Mean drive", "%", 100 / count, everything)]
-    elif count > 1:
-        tracks = [Track(f"Total of {count:,} outputs", "mA", full, everything)]
-    else:
-        tracks = [Track("Each string" if chip == "rt8532a" else "LED current", "mA", full, everything)]
-    if chip == "dm163":
-        # Bank 0 is mostly loaded before a capture starts, which leaves the drive unknown.
-        tracks.append(Track("Mean of bank 1", "of 255", 1 / count, everything, "values"))
-    return tracks
-
-
 class Brightness:
     """Takes the `led` packets of a capture that is `length` samples long."""
 
-    def __init__(self, length: int) -> None:
+    def __init__(self, length: int, profile: Profile) -> None:
+        self._profile = profile
         self.length = length
         self.tracks: list[Track] = []
         self.final: State | None = None
@@ -87,7 +73,7 @@ class Brightness:
 
     def add(self, sample: int, state: State) -> None:
         if self._state is None:
-            self.tracks = _tracks(state)
+            self.tracks = list(map(Track, self._profile.quantities(len(state["drive"]), state["full_ma"])))
         self._hold_until(sample)
         self._state = state
 

@@ -13,6 +13,7 @@ def command_line(result: Result, output: Path) -> str:
     words = ["ledtrace", "report", os.path.join(os.curdir, path) if path.startswith("-") else path]
     words += result.job.arguments()
     words += [word for rule in sorted(result.ignored) for word in ("--ignore", rule)]
+    words += [word for name in sorted(result.fail_on) for word in ("--fail-on", name)]
     words += ["--strict"] * result.strict + ["--fast"] * (result.cross_check is None)
     return " ".join(map(_quoted, [*words, "-o", str(output)]))
 

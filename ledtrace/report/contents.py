@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from ledtrace import chips
 from ledtrace.check import Result, check_job
-from ledtrace.errors import DecoderError, Exit
+from ledtrace.errors import Exit
 from ledtrace.job import Job
-from ledtrace.panel.frames import has_panel, read_frames
+from ledtrace.panel.frames import Panel, has_panel
 from ledtrace.report.brightness import Brightness
 from ledtrace.report.gallery import Gallery
 
@@ -26,31 +27,31 @@ class Contents:
         return Exit.DECODER_FAULT if failed else Exit.OK
 
 
-def examine(job: Job, *, fast: bool = False, ignore: Iterable[str] = (), strict: bool = False) -> Contents:
-    brightness = Brightness(job.capture.length)
-    chip = next((stage.decoder.id for stage in job.stack.stages if "led" in stage.decoder.cls.outputs), None)
+def examine(
+    job: Job,
+    *,
+    fast: bool = False,
+    ignore: Iterable[str] = (),
+    strict: bool = False,
+    fail_on: Iterable[str] = (),
+) -> Contents:
+    chip = next((stage.decoder.id for stage in job.stack.stages if "led" in stage.decoder.cls.outputs), "")
+    brightness, gallery = Brightness(job.capture.length, chips.profile(chip)), Gallery()
+    panel = Panel(job, gallery.add) if has_panel(job) and not fast else None
 
-    def take_packet(decoder: str, start: int, _: int, packet: Any) -> None:
+    def take_packet(decoder: str, start: int, end: int, packet: Any) -> None:
         if decoder == chip:
             brightness.add(start, packet[1])
+            if panel:
+                panel.take_packet(decoder, start, end, packet)
 
-    result = check_job(job, fast=fast, ignore=ignore, strict=strict, on_packet=take_packet)
+    result = check_job(job, fast=fast, ignore=ignore, strict=strict, fail_on=fail_on, on_packet=take_packet)
     if result.cross_check and not result.cross_check.error:
         brightness.finish()
-    return Contents(result, brightness, _gallery(result) if has_panel(job) else None)
-
-
-def _gallery(result: Result) -> Gallery:
-    """From a run of its own, since adding led_matrix to the checked stack could change the verdict."""
-    gallery = Gallery()
-    if not result.cross_check:
-        return gallery
-    try:
-        warnings = read_frames(result.job, gallery.add)
-    except DecoderError as error:
-        gallery.error = str(error)
-        return gallery
-    known = {group.text for group in result.warnings}
-    known.update(text for series in result.models[0].warnings() for *_, text in series)
-    gallery.warnings = [text for text in warnings if text not in known]
-    return gallery
+    if any(doubt.cause == "other-chip" for doubt in result.doubts):
+        gallery = Gallery()
+    elif panel:
+        listed = {group.text for group in result.warnings}
+        gallery.warnings = [text for text in panel.warnings if text not in listed]
+        gallery.error = panel.error
+    return Contents(result, brightness, gallery if has_panel(job) else None)

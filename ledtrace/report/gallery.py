@@ -49,7 +49,10 @@ class Gallery:
 
     def add(self, frame: Frame) -> None:
         self.frames += 1
-        if self._latest and self._latest.frame.pixels == frame.pixels:
+        if self._latest and (self._latest.frame.pixels, self._latest.frame.sure) == (
+            frame.pixels,
+            frame.sure,
+        ):
             self._latest.last = self.frames
             return
         self._latest = Still(frame, self.frames, self.frames)

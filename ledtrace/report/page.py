@@ -1,6 +1,7 @@
 """Fills the template. The verdict and every word of it are those of `ledtrace check`."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -8,10 +9,11 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup, escape
 
-from ledtrace import __version__
+from ledtrace import __version__, chips
 from ledtrace.capture.units import counted, duration_text, rate_text
-from ledtrace.check import Result, wording
+from ledtrace.check import Conclusion, Result, wording
 from ledtrace.check.as_text import difference_lines
+from ledtrace.diagnose import Finding
 from ledtrace.output.text import printable
 from ledtrace.reference import Rule, Verdict
 from ledtrace.report import drawing
@@ -20,7 +22,7 @@ from ledtrace.report.contents import Contents
 from ledtrace.report.histogram import histogram
 from ledtrace.report.state import final_state
 from ledtrace.report.timeline import timeline
-from ledtrace.report.waveform import waveform
+from ledtrace.report.waveform import Mark, waveform
 
 _LONGEST_TEXT = 1000
 
@@ -28,14 +30,23 @@ _LONGEST_TEXT = 1000
 @dataclass(frozen=True)
 class RuleView:
     cells: wording.Cells
+    meaning: str
     tone: str
     """The class that colours it."""
     rank: tuple[bool, int]
     """The greatest is shown first."""
     channels: str = ""
-    """Which channels its pins are, where the names differ."""
     histogram: Markup | None = None
     waveform: Markup | None = None
+
+
+@dataclass(frozen=True)
+class FindingView:
+    finding: Finding
+    title: str
+    tone: str
+    channels: str
+    waveform: Markup
 
 
 def render(contents: Contents, output: Path) -> str:
@@ -43,6 +54,7 @@ def render(contents: Contents, output: Path) -> str:
     result, tracks = contents.result, contents.brightness.tracks
     capture = result.job.capture
     with drawing.house_style():
+        findings = [_finding_view(result, finding) for finding in result.findings]
         rules = [_rule_view(result, rule) for rule in result.rules]
         timelines = [
             drawing.as_svg(timeline(tracks, result.rules, capture, width), f"{width}", "Brightness over time")
@@ -54,9 +66,12 @@ def render(contents: Contents, output: Path) -> str:
         version=__version__,
         result=result,
         capture=capture,
-        outcome=wording.OUTCOMES[result.status],
+        outcome=result.conclusion.value,
+        tone="good" if result.conclusion is Conclusion.PASS else "bad" if result.status else "doubt",
         headline=wording.headline(result),
-        advice=wording.advice(result),
+        advice=[*wording.inconclusive(result), *wording.advice(result)],
+        findings=findings,
+        stackable=[profile.id for profile in chips.profiles() if profile.stacks_on == result.models[-1].id],
         decoded=wording.decoded(result),
         extent=_extent(result),
         agreement=wording.agreement(result),
@@ -106,19 +121,39 @@ def _extent(result: Result) -> str:
 def _rule_view(result: Result, rule: Rule) -> RuleView:
     cells, fails = wording.cells(result, rule), result.fails(rule)
     tones = {Verdict.NOT_EXERCISED: "idle", Verdict.PROVEN: "good", Verdict.MET: "fair"}
-    view = RuleView(cells, "bad" if fails else tones.get(rule.verdict, "doubt"), (fails, rule.verdict))
+    view = RuleView(
+        cells, rule.limit.meaning, "bad" if fails else tones.get(rule.verdict, "doubt"), (fails, rule.verdict)
+    )
     if not rule.worst:
         return view
-    names = wording.channel_names(result)
-    channels = " ".join(
-        f"{pin.upper()} is channel {names[pin]}." for pin in rule.limit.channels if pin.upper() != names[pin]
-    )
     spread = drawing.as_svg(
         histogram(rule), f"{rule.name} histogram", f"Histogram of {rule.name} against {cells.limit}"
     )
     wires = drawing.as_svg(
-        waveform(rule, rule.worst, result.pins, cells.at),
+        waveform(Mark.of_worst(rule, rule.worst), rule.limit.channels, result.pins, cells.at),
         f"{rule.name} waveform",
         f"Waveform of the worst {rule.name}: {cells.worst} at {cells.at}",
     )
-    return RuleView(cells, view.tone, view.rank, channels, spread, wires)
+    return replace(
+        view, channels=_channel_names(result, rule.limit.channels), histogram=spread, waveform=wires
+    )
+
+
+def _finding_view(result: Result, finding: Finding) -> FindingView:
+    at, fails = wording.moment(result, finding.start), result.fails_on(finding)
+    mark = Mark(finding.start, finding.end, finding.id, drawing.RED if fails else drawing.AMBER)
+    wires = drawing.as_svg(
+        waveform(mark, finding.channels, result.pins, at),
+        f"{finding.id} {at}",
+        f"Waveform of {finding.id} at {at}",
+    )
+    title, names = wording.finding_title(result, finding), _channel_names(result, finding.channels)
+    return FindingView(finding, title, "bad" if fails else "doubt", names, wires)
+
+
+def _channel_names(result: Result, pins: Sequence[str]) -> str:
+    """Which channels these pins are, where the names differ."""
+    names = wording.channel_names(result).items()
+    return " ".join(
+        f"{pin.upper()} is channel {name}." for pin, name in names if pin in pins and pin.upper() != name
+    )

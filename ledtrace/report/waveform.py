@@ -1,4 +1,7 @@
-"""The wires around a rule's worst case."""
+"""The wires around a rule's worst case, or around a finding."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,39 +17,58 @@ from ledtrace.report import drawing
 _COLUMNS = 280
 _MOST_DOTS = 45
 _HIGH = 0.6
+_LEAST_LANE = 24
 
 
-def window(worst: Worst, signals: list[Signal], length: int) -> tuple[int, int]:
+class Mark(NamedTuple):
+    """The samples to box, and what to call them."""
+
+    start: int
+    end: int
+    text: str
+    colour: str
+
+    @classmethod
+    def of_worst(cls, rule: Rule, worst: Worst) -> "Mark":
+        text = f"{rule.name} {'≥ ' * worst.cut}{quantity(worst.value, rule.limit.unit, worst.bound)}"
+        return cls(worst.start, worst.end, text, drawing.FAULT_COLOURS.get(rule.verdict, drawing.BLUE))
+
+
+def window(mark: Mark, signals: list[Signal], length: int) -> tuple[int, int]:
     """Samples that show the edges next to the interval, as far as the interval itself stays visible."""
-    span = worst.end - worst.start
+    span = mark.end - mark.start
     distances = [0]
     for signal in signals:
-        before = signal.edges[: np.searchsorted(signal.edges, worst.start)][-2:]
-        after = signal.edges[np.searchsorted(signal.edges, worst.end, "right") :][:2]
-        distances += [*(worst.start - before).tolist(), *(after - worst.end).tolist()]
+        before = signal.edges[: np.searchsorted(signal.edges, mark.start)][-2:]
+        after = signal.edges[np.searchsorted(signal.edges, mark.end, "right") :][:2]
+        distances += [*(mark.start - before).tolist(), *(after - mark.end).tolist()]
     around = min(max(distances) * 5 // 4 + 1, max(2 * span, 12))
     around = max(around, span // 2, 3)
-    return max(worst.start - around, 0), min(worst.end + around, length)
+    return max(mark.start - around, 0), min(mark.end + around, length)
 
 
-def waveform(rule: Rule, worst: Worst, pins: Pins, origin: str) -> Figure:
+def waveform(mark: Mark, channels: Sequence[str], pins: Pins, origin: str) -> Figure:
     """`origin` words the time of the interval's start, from which the axis counts."""
-    signals = {name: pins.signals[name] for name in rule.limit.channels}
+    signals = {name: pins.signals[name] for name in channels if name in pins.signals}
     rate = pins.samplerate or 1
-    first, last = window(worst, list(signals.values()), pins.length)
-    figure = drawing.new_figure(drawing.NARROW, 180)
-    axes = drawing.add_axes(figure, left=48, top=22, right=22, height=116)
+    first, last = window(mark, list(signals.values()), pins.length)
+    height = max(116, _LEAST_LANE * len(signals))
+    figure = drawing.new_figure(drawing.NARROW, height + 64)
+    axes = drawing.add_axes(figure, left=48, top=22, right=22, height=height)
     for lane, signal in enumerate(signals.values()):
-        _trace(axes, signal, first - worst.start, last - worst.start, worst.start, -lane)
-    axes.set_xlim(first - worst.start, last - worst.start)
-    axes.set_ylim(0.8 - len(signals), _HIGH + 0.2 * len(signals) + 0.1)
+        _trace(axes, signal, first - mark.start, last - mark.start, mark.start, -lane)
+    axes.set_xlim(first - mark.start, last - mark.start)
+    axes.set_ylim(0.8 - len(signals), _HIGH + 0.2 * min(len(signals), 2) + 0.1)
     axes.set_yticks([_HIGH / 2 - lane for lane in range(len(signals))], [name.upper() for name in signals])
     axes.tick_params("y", length=0, labelcolor=drawing.INK)
     axes.spines["left"].set_visible(False)
-    ticks = drawing.round_numbers((first - worst.start) / rate, (last - worst.start) / rate, 4)
-    axes.set_xticks([tick * rate for tick in ticks], [drawing.tick_text(tick, "s") for tick in ticks])
-    axes.set_xlabel(f"time from {origin}")
-    _mark(axes, rule, worst)
+    ticks = drawing.round_numbers(
+        (first - mark.start) / rate, (last - mark.start) / rate, 4, whole=not pins.samplerate
+    )
+    labels = [drawing.tick_text(tick, "s") if pins.samplerate else f"{tick:,.0f}" for tick in ticks]
+    axes.set_xticks([tick * rate for tick in ticks], labels)
+    axes.set_xlabel(f"{'time' if pins.samplerate else 'samples'} from {origin}")
+    _box(axes, mark)
     return figure
 
 
@@ -73,14 +95,13 @@ def _trace(axes: Axes, signal: Signal, left: int, right: int, origin: int, base:
         axes.plot(every, height(passed(every)), "o", color=drawing.INK, markersize=2.2)
 
 
-def _mark(axes: Axes, rule: Rule, worst: Worst) -> None:
-    colour = drawing.FAULT_COLOURS.get(rule.verdict, drawing.BLUE)
-    span, across = worst.end - worst.start, axes.get_xaxis_transform()
+def _box(axes: Axes, mark: Mark) -> None:
+    colour = mark.colour
+    span, across = mark.end - mark.start, axes.get_xaxis_transform()
     axes.axvspan(0, span, color=colour, alpha=0.16, linewidth=0)
     axes.plot(
         [0, 0, span, span], [0, 1, 1, 0], color=colour, linewidth=1, transform=across, clip_on=False, zorder=1
     )
     left, right = axes.get_xlim()
     middle = min(max((span / 2 - left) / (right - left), 0.25), 0.75)
-    text = f"{rule.name} {'≥ ' * worst.cut}{quantity(worst.value, rule.limit.unit, worst.bound)}"
-    axes.text(middle, 1.05, text, transform=axes.transAxes, ha="center", color=colour, fontweight="bold")
+    axes.text(middle, 1.05, mark.text, transform=axes.transAxes, ha="center", color=colour, fontweight="bold")

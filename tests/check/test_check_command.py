@@ -248,6 +248,7 @@ def test_junit_never_replaces_a_capture(cli, save):
 def test_json_places_a_rules_worst_case_in_the_whole_file(cli, save):
     [file] = as_json(cli, save(DC=LONG_HIGH), "-P", MIC, "--from", "100us")
     assert (file["start"], file["end"], file["decoded"]["level"]) == (100, 3080, 2)
+    assert "high" in file["rules"][1].pop("meaning")
     assert file["rules"][1] == {
         "rule": "tPROG_HIGH",
         "verdict": "violated",

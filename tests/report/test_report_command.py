@@ -7,7 +7,7 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pytest
-from generator import a6282, dm163, mic3291
+from generator import a6282, dm163, mic3291, rt8532a
 from generator.wave import MHZ, MS, US
 from report_pages import CAPTURES, Page, words
 
@@ -51,13 +51,16 @@ def random_latches(bits, count, rate):
         ([SLOW_PULSE], "FAIL"),
         ([SLOW_PULSE, "--ignore", "tprog_high", "--fast"], "PASS"),
         ([SLOW_PULSE, "--to", "100us"], "FAIL"),
+        ([PWM, "-P", "rt8532a:pwm=EN:mode=dc", "--fast"], "NOT JUDGED"),
     ],
 )
 def test_the_verdict_comes_first_and_is_that_of_check(cli, report, arguments, outcome):
     page = report(*arguments)
     checked = json.loads(cli("check", *arguments, "--format", "json").out)["files"][0]
     assert page.root.find("body")[0] is page.part("verdict")
-    assert page.text("verdict") == " ".join([f"{outcome}:", checked["summary"], *checked["advice"]])
+    assert page.text("verdict") == " ".join(
+        [f"{outcome}:", checked["summary"], *checked["inconclusive"], *checked["advice"]]
+    )
     assert [row[0] for row in page.rows("rules")] == [rule["rule"] for rule in checked["rules"]]
 
 
@@ -71,9 +74,11 @@ def test_strict_fails_a_marginal_rule(report, tmp_path):
 def test_each_rule_has_its_row_and_each_measured_one_its_plots(report):
     page = report(SLOW_PULSE)
     rows = {name: cells for name, *cells in page.rows("rules")}
-    assert rows["tPROG_HIGH"] == ["1 µs to 32 µs", "60 µs", "-28 µs", "2", "violated 1 violation"]
-    assert rows["tMODE_UP"][-1] == "not exercised the capture has no such interval"
-    plotted = {article.get("id"): article.findall(".//svg") for article in page.root.iter("article")}
+    *measured, meaning = rows["tPROG_HIGH"]
+    assert meaning and meaning in page.text("rule-tPROG_HIGH")
+    assert measured == ["1 µs to 32 µs", "60 µs", "-28 µs", "2", "violated 1 violation"]
+    assert rows["tMODE_UP"][-2] == "not exercised the capture has no such interval"
+    plotted = {article.get("id"): article.findall(".//svg") for article in page.part("rules").iter("article")}
     assert list(plotted) == ["rule-tPROG_HIGH", "rule-tPROG_LOW", "rule-tSHUTDOWN"]
     histogram, waveform = map(words, plotted["rule-tPROG_HIGH"])
     assert "32 µs max" in histogram
@@ -96,7 +101,7 @@ def test_times_are_those_of_the_whole_file(report, tmp_path):
 
 def test_without_a_sample_rate_nothing_is_judged_and_time_is_in_samples(report, tmp_path):
     page = report(saved(random_latches(16, 300, None)[0], tmp_path / "bare.sr"), "-P", A6282)
-    assert page.rows("rules")[0][-1].endswith("not judged: no sample rate")
+    assert page.rows("rules")[0][-2].endswith("not judged: no sample rate")
     assert "sample" in page.text("brightness")
     assert "300 frames" in page.text("frames")
     assert len(page.pictures()) == 24
@@ -132,6 +137,22 @@ def test_final_level_and_current(report, tmp_path):
     # Table 1 gives level 6 as 115 mV, which is 11.5 mA through 10 ohm.
     state = report(path, "-P", "mic3291:dc=DC:rset=10").text("state")
     assert "LED current at the end 11.5 mA Last level Level 6 (115 mV" in state
+
+
+def test_the_last_latch_shows_which_outputs_are_on(report, tmp_path):
+    path = saved(a6282.Driver().bits([1, 1, 0, 0, 0, 1]).latch().wave.capture(50 * MHZ), tmp_path / "few.sr")
+    assert "Chip 0 ???1 ???? ???? ??●● ○○○●" in report(path, "-P", A6282, "--fast").text("state")
+
+
+def test_findings_come_first_with_their_waveform(cli, report, tmp_path):
+    path = saved(rt8532a.Driver().dim(12, 50, 12).wave.capture(MHZ), tmp_path / "slow.sr")
+    page = report(path, "-P", "rt8532a:pwm=PWM")
+    [finding] = json.loads(cli("check", path, "-P", "rt8532a", "--format", "json").out)["files"][0][
+        "findings"
+    ]
+    assert page.root.find("body/main")[0] is page.part("findings")
+    assert f"{finding['text']} Fix: {finding['fix']}" in page.text("findings")
+    assert "PWM" in words(page.part("findings").find(".//svg"))
 
 
 def test_final_banks_of_each_chip(report, tmp_path):

@@ -7,7 +7,7 @@ import pytest
 from generator import sempulse
 from generator.wave import MHZ
 
-from ledtrace import reference
+from ledtrace import chips, reference
 from ledtrace.capture import Signal
 from ledtrace.panel.frames import Frame
 from ledtrace.reference import Limit, Verdict
@@ -16,7 +16,7 @@ from ledtrace.report.brightness import COLUMNS, Brightness
 from ledtrace.report.gallery import Gallery
 from ledtrace.report.histogram import Scale, bars, grades
 from ledtrace.report.state import final_state
-from ledtrace.report.waveform import waveform
+from ledtrace.report.waveform import Mark, waveform
 
 TEN_NS = Limit("t", (), Fraction(1, 10**8))
 
@@ -56,7 +56,9 @@ def test_a_legal_period_in_a_faulty_run_is_not_coloured():
 def test_the_waveform_shows_both_wires_and_marks_the_interval():
     model, rules = a6282(1000 * MHZ, 2000, sdi=[996, 1010], clk=[1000, 1005])
     with drawing.house_style():
-        axes = waveform(rules["tsu0"], rules["tsu0"].worst, model.pins, "").axes[0]
+        axes = waveform(
+            Mark.of_worst(rules["tsu0"], rules["tsu0"].worst), ["sdi", "clk"], model.pins, ""
+        ).axes[0]
     traces = [line.get_xydata() for line in axes.lines if line.get_drawstyle() == "steps-post"]
     edges = [
         [(x, step > 0) for x, step in zip(t[1:, 0], np.diff(t[:, 1]), strict=True) if step] for t in traces
@@ -69,7 +71,9 @@ def test_the_waveform_shows_both_wires_and_marks_the_interval():
 def test_a_waveform_of_countless_edges_is_bounded():
     model, rules = a6282(100 * MHZ, 10**6, le=[1, 2], clk=np.arange(400_000, 10**6))
     with drawing.house_style():
-        svg = drawing.as_svg(waveform(rules["th1"], rules["th1"].worst, model.pins, ""), "", "")
+        svg = drawing.as_svg(
+            waveform(Mark.of_worst(rules["th1"], rules["th1"].worst), ["le", "clk"], model.pins, ""), "", ""
+        )
     assert len(svg) < 40_000
 
 
@@ -78,7 +82,7 @@ def leds(*drive, **fields):
 
 
 def test_brightness_is_weighted_by_time_and_keeps_what_is_unknown():
-    brightness = Brightness(100 * COLUMNS)
+    brightness = Brightness(100 * COLUMNS, chips.profile("a6282"))
     states = {0: leds(1, None), 100: leds(1, 1), 125: leds(1, 1, enabled=False), 200: leds(0, 1, sure=False)}
     for sample, state in states.items():
         brightness.add(sample, state)
@@ -91,7 +95,7 @@ def test_brightness_is_weighted_by_time_and_keeps_what_is_unknown():
 
 
 def test_a_capture_shorter_than_the_plot_fills_it():
-    brightness = Brightness(3)
+    brightness = Brightness(3, chips.profile("a6282"))
     brightness.add(0, leds(0))
     brightness.add(1, leds(1))
     brightness.finish()
@@ -118,9 +122,9 @@ def test_final_registers_and_writes():
     capture = sempulse.Driver().enable().write(1, 7).write(1, 20).write(0, 5).write(5, 6).wave.capture(MHZ)
     signals = {"spif": capture.edges([0]).signals[0]}
     bus, chip = reference.run([("sempulse", {}), ("sc644", {})], signals, capture.length, MHZ)
-    [writes] = final_state(bus, Brightness(1), str)
+    [writes] = final_state(bus, Brightness(1, chips.profile("sc644")), str)
     assert [row[:2] for row in writes.rows] == [("0x00", "0x05"), ("0x01", "0x14"), ("0x05", "0x06")]
-    registers, outputs = final_state(chip, Brightness(1), str)
+    registers, outputs = final_state(chip, Brightness(1, chips.profile("sc644")), str)
     assert ("0x01", "Main Backlight Current", "0x14", "12 mA") in registers.rows
     lit = {name: text for name, [(text, _)] in outputs.tiles if text != "off"}
     assert lit == {"BL1": "12 mA", "BL3": "12 mA", "LDO1": "2.8 V"}
