@@ -113,6 +113,9 @@ def _channels(
         logic.pop()
     if by_units or not any(names):
         names = table.stated_names
+        if len(logic) > len(names) == sum(logic):
+            unused = iter(names)
+            names = [next(unused) if is_logic else "" for is_logic in logic]
         if len(names) != len(logic):
             notes.append(
                 "The file gives no name for each column, so the channels are called D0, D1 and so on."
