@@ -56,7 +56,7 @@ BAD = {
     "1,107 characters, past the limit of 1,024. Shorten": VCD.replace(" a ", f" {'a' * 1098} "),
     "backwards. The file stops in this line": VCD + "#50 1!\n#6",
     "as an oscilloscope's": "X,CH1,Start,Increment,\nSequence,Volt,-3e-05,2e-09\n"
-    + "0,0.00,\n1,1.7,\n2,1.6,\n3,0.00,\n",
+    + "0,0.00,\n1,1.7,\n2,1.6,\n3,0.00,\n4,0.1,\n",
     "'0.04' under A is not 0, 1 or X: the column is analog": CSV + "0.7,0.04,1\n",
     "zip archive is cut short": zipped(SR)[:-30],
     "chunk logic-1-2 is missing": without(SR, "logic-1-2"),
