@@ -119,8 +119,8 @@ def _rule(result: Result, rule: Rule) -> Json:
         "worst": worst
         and {
             "value": float(worst.value),
-            "bound": float(worst.bound),
-            "margin": float(worst.margin),
+            "bound": _number(worst.bound),
+            "margin": _number(worst.margin),
             **_span(result, worst.start, worst.end),
             "periods": worst.periods,
             "cut": worst.cut,

@@ -1,21 +1,18 @@
 """What the decoders showed against what the reference expects, as multisets of annotations."""
 
-import re
 from array import array
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import starmap
+from itertools import repeat
 from typing import Literal
 
 import numpy as np
 
-from ledtrace.engine.library import AnnotationClass
 from ledtrace.engine.output import RawAnnotation
 from ledtrace.reference import Annotation, Model
 
-_DIGITS = re.compile("[0-9]+")
+_ONLY_DIGITS = bytes(byte if byte in b"0123456789" else ord(" ") for byte in range(256))
 
 
 @dataclass(frozen=True)
@@ -32,29 +29,27 @@ class Difference:
         return next(filter(None, (self.expected, self.shown)))
 
 
-class Checksums:
-    """Tells whether the two sides agree, from a sum of hashes for each class: its memory does not grow."""
+class Checksum:
+    """Tells whether the two sides agree, from a sum of their annotations' hashes: its memory does not grow."""
 
     def __init__(self) -> None:
         self.count = 0
-        self._sums: dict[tuple[str, str], int] = defaultdict(int)
+        self._sum = 0
         self._misleads = False
 
     def add(self, batch: list[RawAnnotation]) -> None:
         self.count += len(batch)
-        sums: dict[AnnotationClass, int] = defaultdict(int)
-        for start, end, kind, texts in batch:
-            sums[kind] += hash((start, end, texts[0]))
-        for kind, total in sums.items():
-            self._sums[kind.decoder, kind.id] += total
-        self._misleads = self._misleads or any(starmap(_with_other_digits, {texts for *_, texts in batch}))
+        self._sum += sum(
+            [hash((kind.decoder, kind.id, hash((start, end, texts[0])))) for start, end, kind, texts in batch]
+        )
+        self._misleads = self._misleads or any(map(_has_other_digits, {each[3] for each in batch}))
 
     def match(self, models: Sequence[Model]) -> bool:
         """It can be asked once."""
         for model in models:
             for series in model.series():
-                self._sums[model.id, series.cls] -= sum(map(hash, series))
-        return not self._misleads and not any(self._sums.values())
+                self._sum -= sum(map(hash, zip(repeat(model.id), repeat(series.cls), map(hash, series))))
+        return not self._misleads and not self._sum
 
 
 class Comparison:
@@ -68,7 +63,8 @@ class Comparison:
     def add(self, decoder: str, cls: str, start: int, end: int, texts: Sequence[str]) -> None:
         longest = texts[0] if texts else ""
         self._rows[decoder, cls].extend((start, end, self._numbers.setdefault(longest, len(self._numbers))))
-        if len(texts) > 1 and (short := _with_other_digits(*texts)):
+        if _has_other_digits(texts):
+            short = next(text for text in texts if _has_other_digits((longest, text)))
             where = (decoder, cls, start, end)
             self._misleading.append(
                 Difference("short-text", Annotation(*where, short), Annotation(*where, longest))
@@ -95,10 +91,12 @@ class Comparison:
         return sorted(found, key=lambda d: (d.annotation.end, d.annotation.start))
 
 
-@lru_cache(maxsize=256)
-def _with_other_digits(longest: str, *shorter: str) -> str | None:
-    allowed = set(_DIGITS.findall(longest))
-    return next((text for text in shorter if not allowed.issuperset(_DIGITS.findall(text))), None)
+def _has_other_digits(texts: Sequence[str]) -> bool:
+    """Whether a shorter text has a run of digits that the longest lacks."""
+    longest, _, shorter = "\0".join(texts).encode(errors="replace").partition(b"\0")
+    return not set(longest.translate(_ONLY_DIGITS).split()).issuperset(
+        shorter.translate(_ONLY_DIGITS).split()
+    )
 
 
 def _unmatched(rows: "array[int]", shown: int) -> list[list[int]]:

@@ -5,10 +5,11 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ledtrace.check.compare import Checksums, Comparison, Difference
+from ledtrace.check.compare import Checksum, Comparison, Difference
 from ledtrace.check.packets import PacketComparison
 from ledtrace.check.result import CrossCheck
 from ledtrace.engine import Engine
+from ledtrace.engine.library import AnnotationClass
 from ledtrace.engine.output import Listener, RawAnnotation
 from ledtrace.errors import DecoderError
 from ledtrace.job import Job
@@ -26,18 +27,23 @@ def cross_check(
 ) -> tuple[CrossCheck, list[tuple[str, Series]]]:
     """Also gives the warnings of the decoders that have no reference, a series for each kind."""
     chips = {model.id for model in models}
-    checksums = Checksums()
+    checksum = Checksum()
     packets = {model.id: PacketComparison(model, outputs) for model in models if (outputs := model.outputs())}
     warnings: dict[tuple[str, str], list[tuple[int, int, str]]] = defaultdict(list)
 
     def take(batch: list[RawAnnotation]) -> None:
-        checksums.add([annotation for annotation in batch if annotation[2].decoder in chips])
-        for start, end, kind, texts in batch if len(job.stack.stages) > len(models) else ():
-            if kind.decoder not in chips:
-                key = kind.decoder, re.sub("[0-9]+", "", texts[0])
-                if key not in warnings and len(warnings) >= _KINDS_OF_OTHER_DECODERS:
-                    key = kind.decoder, ""
-                warnings[key].append((start, end, texts[0]))
+        if len(job.stack.stages) > len(models):
+            for annotation in batch:
+                if annotation[2].decoder not in chips:
+                    keep_warning(*annotation)
+            batch = [annotation for annotation in batch if annotation[2].decoder in chips]
+        checksum.add(batch)
+
+    def keep_warning(start: int, end: int, kind: AnnotationClass, texts: tuple[str, ...]) -> None:
+        key = kind.decoder, re.sub("[0-9]+", "", texts[0])
+        if key not in warnings and len(warnings) >= _KINDS_OF_OTHER_DECODERS:
+            key = kind.decoder, ""
+        warnings[key].append((start, end, texts[0]))
 
     def take_packet(decoder: str, start: int, end: int, packet: Any) -> None:
         if decoder in packets:
@@ -51,9 +57,9 @@ def cross_check(
         if packets and engine is not Engine.EMBEDDED:
             # No other host hands packets over.
             Engine.EMBEDDED.run(job.capture, job.stack, Listener(take, frozenset(), take_packet))
-        differences = [] if checksums.match(models) else _differences(job, models, engine)
+        differences = [] if checksum.match(models) else _differences(job, models, engine)
         differences += [difference for each in packets.values() for difference in each.differences()]
-        outcome = CrossCheck(engine.value, checksums.count, differences)
+        outcome = CrossCheck(engine.value, checksum.count, differences)
     except DecoderError as error:
         outcome = CrossCheck(engine.value, 0, [], str(error))
     return outcome, [(name, Series.of_rows("warning", "{}", rows)) for (name, _), rows in warnings.items()]

@@ -49,9 +49,10 @@ def cells(result: Result, rule: Rule) -> Cells:
     if worst:
         value = "at least " * worst.cut + quantity(worst.value, unit, worst.bound)
         at = moment(result, worst.start)
+    if worst and worst.margin is not None:
         sign = "+" if worst.margin > 0 else "-" if worst.margin else ""
         margin = sign + quantity(abs(worst.margin), unit, Fraction(0))
-    intervals = "" if rule.unjudged else f"{rule.measured:,}"
+    intervals = "" if rule.unjudged and not worst else f"{rule.measured:,}"
     return Cells(
         rule.name, rule.limit.text, value, at, margin, intervals, rule.verdict.label, remark(result, rule)
     )
@@ -75,7 +76,7 @@ def remark(result: Result, rule: Rule) -> str:
         )
         parts.append(advice.format(rate_text(rule.settling_rate)))
         is_width = len(rule.limit.channels) == 1
-        if is_width and rule.worst.end - rule.worst.start == 1 and rule.worst.margin > 0:
+        if is_width and rule.worst.end - rule.worst.start == 1 and (rule.worst.margin or 0) > 0:
             parts.append("shorter pulses may have been missed")
     return "; ".join(parts)
 

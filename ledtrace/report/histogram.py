@@ -34,6 +34,7 @@ class Scale:
     @classmethod
     def covering(cls, values: Floats, limit: Limit) -> "Scale":
         bounds = [float(bound) for bound in (limit.minimum, limit.maximum) if bound]
+        bounds = bounds or [float(values.max()) or 1e-9]
         least = float(values.min(where=values > 0, initial=min(bounds)))
         high = float(values.max(initial=max(bounds)))
         zero = bool(values.min() == 0)

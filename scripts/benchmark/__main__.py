@@ -18,6 +18,7 @@ _LEDTRACE = str(Path(sys.executable).with_name("ledtrace"))
 
 _DENSE = "a6282:clk=CLK:sdi=R1:le=LATCH:oe=#OE:chips=2"
 _SPARSE = "sempulse:spif=SPIF"
+_DETECT = "import sys; from ledtrace.job import open_job; open_job(sys.argv[1])"
 _PINS = "a6282:clk=CLK:sdi=SDI:le=LE"
 
 
@@ -56,18 +57,26 @@ class Bench:
         yield _row(cases[0][0], costs[0], "1")
         for (name, _, goal), cost in zip(cases[1:], costs[1:], strict=True):
             ratio = cost.seconds / costs[0].seconds
-            verdict = f"{goal:g}: {'met' if ratio <= goal else 'MISSED'}" if goal else ""
+            verdict = f"{goal:g}{': MISSED' * (ratio > goal)}" if goal else ""
             yield _row(name, cost, f"{ratio:.3g}", verdict)
 
     def dense(self) -> Iterator[str]:
-        path = self.capture("dense.sr")
+        path, output = self.capture("dense.sr"), self.folder / "output"
         yield from self.compare(
             ("`spi` in sigrok-cli", _sigrok(path, "-P", "spi:clk=CLK:mosi=R1:wordsize=16"), None),
             ("`a6282` in sigrok-cli", _sigrok(path, "-P", _DENSE), 1.5),
             ("the same with `bits=each`", _sigrok(path, "-P", f"{_DENSE}:bits=each"), None),
             ("`ledtrace decode`", _decode(path, _DENSE), 0.6),
             ("`ledtrace check --fast`", _check(path, _DENSE, "--fast"), 0.125),
-            ("`ledtrace check`", _check(path, _DENSE), None),
+            ("`ledtrace check`", _check(path, _DENSE), 0.5),
+            ("`ledtrace report`", [_LEDTRACE, "report", path, "-P", _DENSE, "-o", f"{output}.html"], 0.8),
+            ("detection alone", [sys.executable, "-c", _DETECT, path], 0.15),
+            ("`ledtrace check --fast` with no `-P`", [_LEDTRACE, "check", path, "--fast"], 0.3),
+            (
+                "`ledtrace frames` with no `-P`, to a GIF",
+                [_LEDTRACE, "frames", path, "-o", f"{output}.gif"],
+                1,
+            ),
         )
 
     def sparse(self) -> Iterator[str]:
@@ -165,7 +174,7 @@ def main() -> None:
         bench = Bench(arguments.dir or Path(scratch), arguments.hub75, arguments.rounds)
         bench.folder.mkdir(parents=True, exist_ok=True)
         for group in groups:
-            print(f"\n| {group} | seconds | MiB | time ratio | goal |\n|---|--:|--:|--:|---|")
+            print(f"\n| {group} | seconds | MiB | time ratio | at most |\n|---|--:|--:|--:|---|")
             for row in getattr(bench, group)():
                 print(row, flush=True)
 
