@@ -15,7 +15,7 @@ settings.load_profile("seeded")
 
 
 def need(found, what):
-    """Skip for want of a tool or the corpus, except under CI, where a skip would hide a gap."""
+    """Skip for want of a tool, except under CI, where a skip would hide a gap."""
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is missing")
     return found
@@ -24,7 +24,10 @@ def need(found, what):
 @pytest.fixture(scope="session")
 def corpus():
     folder = os.environ.get("LEDTRACE_CORPUS")
-    return Path(need(folder and Path(folder).is_dir() and folder, "the corpus (set LEDTRACE_CORPUS)"))
+    if not folder:
+        pytest.skip("other people's captures are not in the repository: set LEDTRACE_CORPUS")
+    assert Path(folder).is_dir(), f"LEDTRACE_CORPUS names {folder}, which is no folder"
+    return Path(folder).resolve()
 
 
 @pytest.fixture(scope="session")
