@@ -1,8 +1,10 @@
 """info, convert, finding captures, and decoding from every format."""
 
 import json
+import re
 import struct
 import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
@@ -203,3 +205,11 @@ def test_convert_says_that_it_leaves_stored_options_out(cli, tmp_path):
     assert "stored beside it are not applied" in cli("convert", path, "-o", out).err
     assert cli("convert", path, "-o", out, "--invert", "SDI").err == ""
     assert "Latch 3F21" in cli("decode", out).out
+
+
+@pytest.mark.parametrize(("kind", "name"), [("sr", "sr"), ("sigrok vcd", "vcd"), ("sal 3", "sal")])
+def test_a_command_imports_only_the_reader_that_it_uses(tmp_path, kind, name):
+    path = save(tmp_path, WRITERS[kind](TRACE)).rename(tmp_path / f"a.{name}")
+    script = "import atexit, sys, ledtrace.cli as c; atexit.register(lambda: print(*sys.modules)); c.main()"
+    out = subprocess.run([sys.executable, "-c", script, "info", path], capture_output=True, check=True).stdout
+    assert set(re.findall(r"ledtrace\.capture\.formats\.(\w+)", out.decode())) == {"common", name}

@@ -2,14 +2,20 @@
 
 import re
 import struct
-import zlib
 from collections.abc import Iterable, Iterator
+from importlib import import_module
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from ledtrace.capture import limits
 from ledtrace.capture.units import parse_rate
 from ledtrace.errors import CaptureError
+
+try:
+    # Several times as fast, but installed only where it comes ready built.
+    zlib = import_module("zlib_ng.zlib_ng")
+except ImportError:
+    zlib = import_module("zlib")
 
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _READ = 1 << 16
