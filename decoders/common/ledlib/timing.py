@@ -22,6 +22,9 @@ VIOLATION = "violation"
 LONG_AGO = -(1 << 80)
 NEVER = 1 << 90
 
+# An analyzer's crystal may be off by one part in this many (200 ppm). Limits on a frequency allow for it.
+CRYSTAL_PARTS = 5000
+
 
 class Limit:
     """A row of a datasheet's timing table: the shortest and longest legal interval, in seconds."""
@@ -39,8 +42,8 @@ def duration(symbol: str, minimum: int, maximum: "int | None" = None) -> Limit:
 
 
 def frequency(symbol: str, minimum: "int | None", maximum: int) -> Limit:
-    """A limit on a frequency, in hertz."""
-    return Limit(symbol, (1, maximum), (1, minimum) if minimum else None, True)
+    """A limit on a frequency, in hertz. A maximum of 0 is none."""
+    return Limit(symbol, (1, maximum) if maximum else (0, 1), (1, minimum) if minimum else None, True)
 
 
 def reach(nanoseconds: int, rate: int) -> int:
@@ -74,14 +77,17 @@ class Rule:
         self.rate = rate
         self.show = show
         self.texts = Memo(self.mean_texts)
+        parts, error = CRYSTAL_PARTS, int(limit.as_frequency)
         top, bottom = limit.shortest
         self.least = -(-top * rate // bottom)  # the fewest samples that meet the minimum
-        self.reach = top * rate // bottom  # the fewest that do not violate it
+        self.reach = top * rate * (parts - error) // (bottom * parts)  # the fewest that do not violate it
         self.most = self.overrun = NEVER
         if rate and limit.longest:
             top, bottom = limit.longest
             self.most = top * rate // bottom  # the most samples that meet the maximum
-            self.overrun = -(-top * rate // bottom) + 1  # the fewest that violate it
+            self.overrun = (
+                -(-top * rate * (parts + error) // (bottom * parts)) + 1
+            )  # the fewest that violate it
 
     def verdict(self, samples: int) -> "str | None":
         if self.least <= samples <= self.most:
