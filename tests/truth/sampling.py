@@ -15,7 +15,7 @@ WORST_CRYSTAL_PPM = 200
 
 
 def examples(name, default):
-    """A random generator for each example, seeded by `name` and its number. LEDTRACE_EXAMPLES sets how many."""
+    """Each example's number, with a generator seeded by that and `name`. LEDTRACE_EXAMPLES sets how many."""
     for number in range(int(os.environ.get("LEDTRACE_EXAMPLES", default))):
         yield number, random.Random(f"{name} {number}")
 
@@ -49,7 +49,7 @@ class Analyzer:
         return duration * Fraction(10**6 + self.ppm, 10**6)
 
     def capture(self, wave, end=None):
-        """A `generator.wave.Wave` up to `end`, by default its cursor. A pulse between two samples is missed."""
+        """A `generator.wave.Wave` up to `end`, or its cursor. A pulse between two samples is missed."""
         length = self.sample_of(wave.now if end is None else end)
         signals = [self._sampled(events, length) for events in wave.events.values()]
         return MemoryCapture(list(wave.events), self.rate, signals, length)
