@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ledtrace.reference.judge import Window, judge, settling_rate
+from ledtrace.reference.judge import CRYSTAL_ERROR, Excuse, Window, excused, judge, tally
 from ledtrace.reference.rules import FAULT_CLASSES, Limit, Rule, Verdict
 from ledtrace.reference.series import Series
 from ledtrace.reference.wires import Flags, Ints, Pins, Spans, between, run_bounds
+
+LEAST_PERIODS = 3
+"""Fewer in a row are no clock, so the crystal does not excuse them."""
 
 
 class _Runs(NamedTuple):
@@ -23,52 +26,84 @@ class _Runs(NamedTuple):
     """Of the worst stretch, in units of 1 / the denominator of the shortest legal period."""
 
 
-def judge_clock(limit: Limit, pins: Pins, clocks: Ints, splits: Ints) -> Rule:
+def judge_clock(limit: Limit, pins: Pins, clocks: Ints, splits: Ints, excuse: Excuse | None = None) -> Rule:
     """Judge the periods between `clocks`. Each index in `splits` is a clock whose period begins a new run."""
     periods = between(clocks)
     rule = judge(limit, pins, periods)
-    if not rule.marginals or not pins.samplerate:
+    if rule.verdict < Verdict.MARGINAL:
         return rule
-    window = Window(limit, pins.samplerate)
-    shortest = window.shortest
+    window = Window(limit, pins.samplerate or 0)
+    shortest = window.shortest or Fraction(0)
     lengths = periods.lengths
-    if not shortest or shortest.denominator == 1 or not (in_runs := lengths == floor(shortest)).any():
+    split = np.zeros(len(clocks) + 1, np.bool_)
+    split[splits] = True
+    grades = window.graded(periods)
+    grades[_too_short(clocks, lengths, shortest, split[1:])] = Verdict.VIOLATED
+    rule = judge(limit, pins, periods, excused(grades, periods, excuse))
+    if shortest.denominator == 1 or not (in_runs := lengths == floor(shortest)).any():
         return rule
 
-    runs = _runs(clocks, lengths, shortest, splits)
-    certain = runs.shortfall >= shortest.denominator
+    runs = _runs(clocks, lengths, shortest, split[1:])
+    certain = _certainly_fast(runs.periods, runs.stretch.lengths, shortest)
+    run_grades = excused((Verdict.MARGINAL + certain).astype(np.int8), runs.shown, excuse)
 
     def faults() -> list[Series]:
         def word(samples: int, count: int) -> str:
             return window.breach(Fraction(samples, count)) + (f", over {count} periods" if count > 1 else "")
 
-        alone = periods.pick(~in_runs)
-        found = window.faults(alone, window.grades(alone.lengths))
-        for grade, which in ((Verdict.VIOLATED, certain), (Verdict.MARGINAL, ~certain)):
+        found = window.faults(periods, grades * ~in_runs)
+        for grade, cls in FAULT_CLASSES.items():
+            which = run_grades == grade
             columns = runs.stretch.lengths[which], runs.periods[which]
-            found.append(Series(FAULT_CLASSES[grade], *runs.shown.pick(which), word, *columns))
+            found.append(Series(cls, *runs.shown.pick(which), word, *columns))
         return found
 
     judged = replace(
         rule,
-        violations=rule.violations + int(certain.sum()),
-        marginals=rule.marginals - int(in_runs.sum()) + int((~certain).sum()),
+        violations=rule.violations + tally(run_grades, Verdict.VIOLATED),
+        marginals=rule.marginals - int(in_runs.sum()) + tally(run_grades, Verdict.MARGINAL),
         faults=faults,
     )
-    if rule.violations:
+    verdict = Verdict(int(run_grades.max()))
+    if (grades * ~in_runs).max() >= verdict:
         return judged
-    at = runs.shortfall.argmax()
+    at = np.where(run_grades == verdict, runs.shortfall, 0).argmax()
     start, end, count = int(runs.stretch.starts[at]), int(runs.stretch.ends[at]), int(runs.periods[at])
-    verdict = Verdict.VIOLATED if certain[at] else Verdict.MARGINAL
-    rate = settling_rate(verdict, Fraction(end - start, count) - shortest, pins.samplerate)
+    rate = window.settling_rate(verdict, Fraction(end - start, count))
     return replace(judged, verdict=verdict, worst=window.worst(start, end, count), settling_rate=rate)
 
 
-def _runs(clocks: Ints, lengths: Ints, shortest: Fraction, splits: Ints) -> _Runs:
+def _certainly_fast(periods: Ints, samples: Ints, shortest: Fraction) -> Flags:
+    """Whether so many periods in so many samples are too fast, whatever the sampling and the crystal did."""
+    numerator, denominator = (shortest * (1 - CRYSTAL_ERROR)).as_integer_ratio()
+    # Python's own integers cannot overflow.
+    return periods.astype(object) * numerator >= (samples.astype(object) + 1) * denominator
+
+
+def _too_short(clocks: Ints, lengths: Ints, shortest: Fraction, split: Flags) -> Ints:
+    """The borderline periods that are no sign of a clock at its limit and a slow crystal."""
+    least = floor(shortest * (1 - CRYSTAL_ERROR))
+    borderline = np.flatnonzero((lengths >= least) & (lengths < floor(shortest)))
+    if not len(borderline):
+        return borderline
+    outside = (lengths < least) | (lengths > ceil(shortest))
+    begins = split[:-1] | outside
+    begins[1:] |= outside[:-1]
+    earlier, later = borderline[:-1], borderline[1:]
+    sequence = np.searchsorted(np.flatnonzero(begins), borderline, "right")
+    soon = _certainly_fast(later - earlier + 1, clocks[later + 1] - clocks[earlier], shortest)
+    repeated = later[soon & (np.diff(sequence) == 0)]
+    # Each of those is now a part of its own, and so a stray one.
+    begins = np.append(begins, True)
+    begins[0] = begins[repeated] = begins[repeated + 1] = True
+    bounds = np.flatnonzero(begins)
+    parts = np.diff(bounds)[np.searchsorted(bounds, borderline, "right") - 1]
+    return borderline[parts < LEAST_PERIODS]
+
+
+def _runs(clocks: Ints, lengths: Ints, shortest: Fraction, split: Flags) -> _Runs:
     members = np.flatnonzero((lengths == floor(shortest)) | (lengths == ceil(shortest)))
-    split = np.zeros(len(clocks) + 1, np.bool_)
-    split[splits] = True
-    begins = (np.diff(members, prepend=-2) > 1) | split[members + 1]
+    begins = (np.diff(members, prepend=-2) > 1) | split[members]
     run = np.cumsum(begins) - 1
     gains = shortest.numerator - lengths[members] * shortest.denominator
     best, origin = _best_stretches(gains, begins)

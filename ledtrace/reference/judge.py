@@ -1,5 +1,6 @@
 """Verdicts on intervals of whole samples, as docs/timing.md defines them."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import count
 from math import ceil, floor
@@ -13,6 +14,11 @@ from ledtrace.reference.series import Series
 from ledtrace.reference.wires import Flags, Ints, Pins, Spans
 
 Grades = NDArray[np.int8]
+Excuse = Callable[[Spans], Flags]
+"""Which of some violations the capture cannot blame on the firmware. Those are marginal instead."""
+
+CRYSTAL_ERROR = Fraction(200, 10**6)
+"""How far an analyzer's clock may be off. Limits on a frequency allow for it."""
 
 
 class Window:
@@ -22,20 +28,23 @@ class Window:
         self.limit = limit
         self.samplerate = samplerate
         low, high = limit.minimum, limit.maximum
+        self.error = Fraction(0)
         if limit.unit == "Hz":
+            self.error = CRYSTAL_ERROR
             low, high = high and 1 / high, low and 1 / low
         self.shortest = low and low * samplerate
         self.longest = high and high * samplerate
 
     def grades(self, lengths: Ints) -> Grades:
-        """Each interval's `Verdict`: the number of thresholds, a sample apart, that it has crossed."""
+        """Each interval's `Verdict`: the number of thresholds that it has crossed."""
         short = np.zeros(len(lengths), np.int8)
         long = np.zeros(len(lengths), np.int8)
-        if self.shortest:
-            for threshold in (ceil(self.shortest) + 1, ceil(self.shortest), floor(self.shortest)):
+        more, less = 1 + self.error, 1 - self.error
+        if bound := self.shortest:
+            for threshold in (ceil(bound * more) + 1, ceil(bound), floor(bound * less)):
                 short += lengths < threshold
-        if self.longest:
-            for threshold in (floor(self.longest) - 1, floor(self.longest), ceil(self.longest)):
+        if bound := self.longest:
+            for threshold in (floor(bound * less) - 1, floor(bound), ceil(bound * more)):
                 long += lengths > threshold
         return np.maximum(short, long)
 
@@ -60,6 +69,14 @@ class Window:
         distance = abs(self.value(samples) - self.value(bound))
         margin = distance if slack > 0 else -distance
         return Worst(start, end, self.value(samples), self.value(bound), margin, periods, cut)
+
+    def settling_rate(self, verdict: Verdict, samples: int | Fraction) -> int | None:
+        """None if no rate would do, since the crystal leaves more doubt than the sampling does."""
+        slack, bound = self.slack(samples)
+        allowance = bound * self.error
+        if allowance >= 1 and allowance >= abs(slack):
+            return None
+        return settling_rate(verdict, max(abs(slack) - allowance, Fraction(0)), self.samplerate)
 
     def faults(self, spans: Spans, grades: Grades) -> list[Series]:
         """An annotation for each faulty interval."""
@@ -114,7 +131,7 @@ def judge(
         gravest = np.flatnonzero(found == found.max())
         for i in gravest[[lengths[gravest].argmin(), lengths[gravest].argmax()]]:
             extremes.append((-int(found[i]), window.slack(int(lengths[i]))[0], part.start + int(at[i])))
-    grade, slack, worst = min(extremes)
+    grade, _, worst = min(extremes)
     start, end, verdict = int(spans.starts[worst]), int(spans.ends[worst]), Verdict(-grade)
     rate = float(pins.samplerate)
 
@@ -136,9 +153,16 @@ def judge(
         worst=window.worst(start, end, cut=start == 0 or end == pins.length),
         violations=violations,
         marginals=marginals,
-        settling_rate=settling_rate(verdict, slack, pins.samplerate),
+        settling_rate=window.settling_rate(verdict, end - start),
         faults=faults,
     )
+
+
+def excused(grades: Grades, spans: Spans, excuse: Excuse | None) -> Grades:
+    if excuse:
+        at = np.flatnonzero(grades == Verdict.VIOLATED)
+        grades[at[excuse(spans.pick(at))]] = Verdict.MARGINAL
+    return grades
 
 
 def tally(grades: Grades, verdict: Verdict) -> int:

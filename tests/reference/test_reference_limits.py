@@ -34,6 +34,10 @@ class Case(NamedTuple):
     def samples(self, rate):
         return self.limit * self.unit * rate
 
+    def allowance(self, rate):
+        """The samples that a crystal error of 200 ppm makes. Only a frequency allows for them."""
+        return self.samples(rate) / 5000 * self.rule.startswith("f")
+
 
 def cases(chip, unit, *rows):
     return [
@@ -122,7 +126,9 @@ def test_one_sample_inside_on_and_beyond_the_limit(case):
     rate = 12 * MHZ if case.unit == US else 3 * GHZ
     on = int(case.samples(rate))
     assert on == case.samples(rate)
-    for offset, verdict in ((1, Verdict.PROVEN), (0, Verdict.MET), (-1, Verdict.VIOLATED)):
+    clear = 1 + ceil(case.allowance(rate))
+    offsets = {clear: Verdict.PROVEN, clear - 1: Verdict.MET, 0: Verdict.MET, -clear: Verdict.VIOLATED}
+    for offset, verdict in offsets.items():
         rule = only_rule_at_fault(case, rate, on + offset * case.side)
         assert (rule.verdict, rule.violations, rule.marginals) == (verdict, int(offset < 0), 0)
         assert rule.worst.end - rule.worst.start == on + offset * case.side
@@ -133,12 +139,13 @@ def test_one_sample_inside_on_and_beyond_the_limit(case):
 @given(st.sampled_from(CASES), st.integers(12_000_000, 999_999_999), st.integers(0, 1))
 def test_an_interval_past_a_limit_gets_that_rules_verdict(case, rate, further):
     rate *= 1 if case.unit == US else 1000
-    limit = case.samples(rate)
+    limit = case.samples(rate) - case.side * case.allowance(rate) * further
     samples = ceil(limit) - 1 - further if case.side == MIN else floor(limit) + 1 + further
-    certain = abs(samples - limit) >= 1
+    stray = case.side == MIN and case.rule.endswith(("CK", "CLK"))  # It is judged as a time.
+    certain = further or abs(samples - limit) >= 1 + case.allowance(rate) * (not stray)
     rule = only_rule_at_fault(case, rate, samples)
     assert rule.verdict == (Verdict.VIOLATED if certain else Verdict.MARGINAL)
-    assert (rule.settling_rate is None) == certain
+    assert (rule.settling_rate is None) == (certain or case.allowance(rate) >= 1)
 
 
 @pytest.mark.parametrize("rule", ["tHOLDA", "tHOLDD"])
@@ -178,6 +185,9 @@ def test_the_named_sample_rate_settles_the_doubt(case, inside):
     samples = (ceil if inside == (case.side == MIN) else floor)(case.samples(rate))
     rule = rules(modelled(case.wave(rate, samples)))[case.rule]
     assert rule.verdict == (Verdict.MET if inside else Verdict.MARGINAL)
+    if case.allowance(rate) >= 1:
+        assert rule.settling_rate is None
+        return
     for rounded in (floor, ceil):
         again = case.wave(rule.settling_rate, rounded(Fraction(samples * rule.settling_rate, rate)))
         assert rules(modelled(again))[case.rule].verdict == (Verdict.PROVEN if inside else Verdict.VIOLATED)
