@@ -59,6 +59,8 @@ class Profile:
     drives_panel: bool = False
     findings: tuple[str, ...] = ()
     """The ids of the diagnoses that apply."""
+    is_connector: bool = False
+    """It is a panel's connector: firmware always drives its OE, and may shift more clocks than it is wide."""
 
     nouns: Mapping[str, str] = field(default_factory=dict)
     """What one is called of each kind that the model's `decoded()` counts, where that is not its id."""

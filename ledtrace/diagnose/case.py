@@ -1,17 +1,24 @@
 """What every finder is given, and what it gives back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from ledtrace import chips
-from ledtrace.capture.model import Signal
+from ledtrace.capture.model import MOST_AT_ONCE, Signal
 from ledtrace.capture.units import SECONDS, time_decimals
 from ledtrace.chips import Profile, Role
+from ledtrace.diagnose.noise import Noise
+from ledtrace.diagnose.scan import Scan
+from ledtrace.diagnose.transfers import Transfers
+from ledtrace.errors import CaptureError
 from ledtrace.job import Job
-from ledtrace.reference import Model
-from ledtrace.reference.wires import Pins, Spans
+from ledtrace.reference import Doubt, Model
+from ledtrace.reference.clocked import ClockedModel
+from ledtrace.reference.wires import Flags, Pins, Spans
 from ledtrace.reference.words import quantity, trimmed
 
 
@@ -34,7 +41,7 @@ class Case:
     pins: Pins
     models: Sequence[Model]
 
-    @property
+    @cached_property
     def profile(self) -> Profile:
         return chips.profile(self.models[0].id)
 
@@ -42,6 +49,59 @@ class Case:
         """The connected pins that have one of these roles, by channel id."""
         signals = self.pins.signals
         return {pin: signals[pin] for role in roles for pin in self.profile.pins_of(role) if pin in signals}
+
+    @cached_property
+    def other_lines(self) -> dict[str, Signal]:
+        """The capture's channels that have edges and are not connected, by name. It reads the file again."""
+        capture, connected = self.job.capture, self.job.stack.channels.values()
+        others = [index for index in range(len(capture.channels)) if index not in connected][:MOST_AT_ONCE]
+        signals: Sequence[Signal] = ()
+        notes = list(capture.notes)
+        with suppress(CaptureError):
+            signals = capture.edges(others).signals if others else ()
+        capture.notes[:] = notes
+        return {
+            capture.channels[i]: line for i, line in zip(others, signals, strict=False) if len(line.edges)
+        }
+
+    @cached_property
+    def noise(self) -> Noise:
+        roles = {pin.id: pin.role for pin in self.profile.pins}
+        return Noise(self.pins, roles)
+
+    def quiet(self, spans: Spans) -> Flags:
+        """For each span, whether it is clear of the analyzer's noise, and so shows what the firmware did."""
+        return self.noise.clear_of(spans)
+
+    def doubts(self, cause: str) -> list[Doubt]:
+        """The reference's doubts, without those that the noise explains."""
+        left = []
+        for doubt in (doubt for model in self.models for doubt in model.doubts() if doubt.cause == cause):
+            quiet = self.quiet(Spans(doubt.starts, doubt.ends))
+            if quiet.any():
+                left.append(replace(doubt, starts=doubt.starts[quiet], ends=doubt.ends[quiet]))
+        return left
+
+    @property
+    def clocked(self) -> ClockedModel:
+        """The model, for the findings that apply only to chips with a clock."""
+        assert isinstance(self.models[0], ClockedModel)
+        return self.models[0]
+
+    @cached_property
+    def banks(self) -> list[Transfers]:
+        """The transfers into each register that has clocks of its own, that of the picture last."""
+        model = self.clocked
+        settings = [register for register in model.registers if register not in model.picture]
+        return [Transfers(model, register, self.noise) for register in (*settings, model.picture[0])]
+
+    @cached_property
+    def scan(self) -> Scan | None:
+        """None unless rows are connected, and change."""
+        model = self.models[0]
+        if not isinstance(model, ClockedModel) or not model.rows or len(model.rows.samples) < 2:
+            return None
+        return Scan(model, model.rows, self.noise)
 
     def evidence(self, spans: Spans, text: str, fix: str, *channels: str) -> Evidence:
         """For occurrences at `spans`. Pins that are not connected are left out."""
@@ -80,3 +140,9 @@ class Case:
         time = high // step * step
         unit = next((unit for unit in ("s", "ms", "us", "ns") if time >= SECONDS[unit]), "ps")
         return trimmed(time / SECONDS[unit], places + 1) + unit
+
+    def or_drop(self, samples: int) -> str:
+        """The advice to filter out pulses of this length, unless that would take the firmware's too."""
+        if not self.pins.samplerate or samples >= self.noise.shortest_sound:
+            return ""
+        return f", or drop such pulses with --glitch {self.flag_time(samples, samples + 1)}"

@@ -37,5 +37,20 @@ PICTURE_IDS = ("oe-polarity", "lit-while-shifting", "ghosting", "flicker")
 _FIRMWARE = ("clock-phase", "early-latch", "shared-bus", *_COUNTS, *PICTURE_IDS, "interrupted", "wrong-delay")
 IDS = (*_FIRMWARE, "capture-noise", "sample-rate", "other-chip")
 
-KINDS = (Kind("flicker"),)
+KINDS = (
+    Kind("capture-noise"),
+    Kind("other-chip", hides=IDS),
+    Kind("sample-rate", hides=IDS),
+    Kind("early-latch", hides=("shared-bus", *_COUNTS, "lit-while-shifting", "ghosting")),
+    Kind("shared-bus", hides=(*_COUNTS, "lit-while-shifting", "ghosting")),
+    Kind("clock-phase"),
+    Kind("glitch", hides=("capture-noise",)),
+    Kind("chain-length"),
+    Kind("other-chip", hides=IDS, finder="misfit"),
+    Kind("oe-polarity", hides=PICTURE_IDS),
+    Kind("lit-while-shifting", hides=("ghosting",)),
+    Kind("ghosting"),
+    Kind("flicker"),
+    Kind("capture-noise", finder="lone_spikes"),
+)
 """In the order in which they are tried."""

@@ -1,5 +1,8 @@
 """Diagnoses a generated wave or a file."""
 
+import os
+
+import pytest
 from generator.wave import Wave
 
 from ledtrace import reference
@@ -38,3 +41,13 @@ def findings_in(path, stack=None, **options):
 
 def ids(found):
     return [finding.id for finding in found]
+
+
+def only(wanted, found):
+    assert ids(found) == [wanted], found
+    return found[0]
+
+
+def seeded(count):
+    """Runs a test for so many seeds, times LEDTRACE_SEEDS for a long run."""
+    return pytest.mark.parametrize("seed", range(count * int(os.environ.get("LEDTRACE_SEEDS", 1))))

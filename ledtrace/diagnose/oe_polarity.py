@@ -1,0 +1,61 @@
+"""Outputs that are on for just the moment in which the firmware means to blank them."""
+
+import shlex
+from collections.abc import Iterator
+
+import numpy as np
+
+from ledtrace.diagnose.arrays import share, typical, within
+from ledtrace.diagnose.case import Case, Evidence
+from ledtrace.diagnose.wording import percent
+from ledtrace.reference.wires import Spans, pulses
+
+LEAST_PULSES = 3
+STEADY_SHARE = 0.9
+# Firmware lights the LEDs right after the latch, so the wait is at most this share of their time on.
+MOST_DELAY_SHARE = 0.2
+# Without rows, a dim PWM may be in step with the latch by design. So the wait is at most these periods.
+MOST_DELAY_PERIODS = 8
+POLARITY_OPTION = "oe_active"
+
+
+def find(case: Case) -> Iterator[Evidence]:
+    model, transfers = case.clocked, case.banks[-1]
+    on = pulses(model.enabled, 1)
+    off = np.append(on.starts[1:], case.pins.length) - on.ends if len(on.starts) else on.ends
+    quiet = case.quiet(on)
+    on, off = on.pick(quiet), off[quiet]
+    held = Spans(on.starts, on.ends + 1)
+    latch = case.pins.wire(model.latch_pin)
+    latching = within(latch.edges, held) >= 2
+    if latching.sum() < LEAST_PULSES or share(latching) < STEADY_SHARE:
+        return
+    delays = on.ends - latch.edges[np.searchsorted(latch.edges, held.ends) - 1]
+    lit = on.lengths[:-1].sum() / (on.lengths + off)[:-1].sum()
+    if case.scan:
+        changes = case.scan.rows.samples
+        changes = changes[(changes >= on.starts[0]) & (changes <= on.ends[-1])]
+        changes = changes[case.quiet(Spans(changes, changes))]
+        inverted = within(changes, held).sum() >= STEADY_SHARE * len(changes)
+    else:
+        strobe = typical(pulses(latch, 1).lengths)
+        prompt = MOST_DELAY_PERIODS * max(transfers.period, min(strobe, typical(on.lengths) // 4))
+        inverted = lit < 0.5 and typical(delays[latching]) <= prompt
+    if not inverted or delays[:-1][latching[:-1]].sum() > MOST_DELAY_SHARE * off[:-1].sum():
+        return
+
+    on, pin = on.pick(latching), model.enable_pin
+    text = (
+        f"The outputs are on for {case.duration(typical(on.lengths))} around the "
+        f"latch{' and the row change' * bool(case.scan)} and off in between, {len(on.starts):,} times, "
+        f"{case.first_at(on)}. {pin.upper()} is probably inverted: the LEDs are lit for {percent(lit)} of "
+        "the time, just when they should be dark."
+    )
+    if POLARITY_OPTION in model.options:
+        other = "low" if model.options[POLARITY_OPTION] == "high" else "high"
+        reading = f"if your hardware's is active {other}, give {POLARITY_OPTION}={other}"
+    else:
+        name = case.job.capture.channels[case.job.stack.channels[pin]]
+        reading = f"if the board inverts it after the probe, give --invert {shlex.quote(name)}"
+    fix = f"Invert {pin.upper()} in the firmware; or, {reading}."
+    yield case.evidence(on, text, fix, pin, model.latch_pin, model.clock_pin)
