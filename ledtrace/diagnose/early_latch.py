@@ -18,9 +18,12 @@ PAUSE_RATIO = 2.5
 def find(case: Case) -> Iterator[Evidence]:
     transfers = case.banks[-1]
     clocks, stops = transfers.clocks, transfers.stops
-    # The first early latch cuts its transfer short. Without one, a pause in each transfer is a habit.
+    # The first early latch cuts its transfer short. If that is whole, a pause in each transfer is a habit.
     lengths = transfers.lengths[transfers.quiet]
-    if not len(lengths) or lengths.min() >= (lengths.max() if len(lengths) > 1 else transfers.size):
+    if not len(lengths):
+        return
+    even = lengths.min() >= (lengths.max() if len(lengths) > 1 else transfers.size)
+    if even and clocks[0] > transfers.period:
         return
     # The silence before each clock and after the last. What came before the capture is unknown.
     silence = np.concatenate(([case.pins.length], transfers.gaps, [case.pins.length - clocks[-1]]))

@@ -1,6 +1,7 @@
 """One transfer among sound ones with a clock too many or too few, or a pulse far too short."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -42,43 +43,46 @@ def find(case: Case) -> Iterator[Evidence]:
 def _signs(case: Case, transfers: Transfers) -> Iterator[_Sign]:
     model, usual, judged = case.clocked, transfers.usual, transfers.judged
     sound = transfers.lengths == usual
-    false_latches = _false_latches(case, transfers, sound)
-    yield _Sign(false_latches, model.latch_pin, lambda *place: _false_latch(case, *place))
+    false_latches, cut = _false_latches(case, transfers)
+    if transfers is case.banks[-1]:
+        yield _Sign(false_latches, model.latch_pin, partial(_false_latch, case, transfers))
+        for pin, data in model.data.items():
+            yield _Sign(
+                _sampled_runts(case, transfers, data.signal.edges), pin, partial(_wrong_bit, case, pin)
+            )
 
-    reach = Spans(np.append(0, transfers.latches)[:-1] - 1, transfers.latches + 1)
-    unsplit = within(false_latches.ends, reach) + within(false_latches.starts, reach) == 0
     rung = transfers.rung(usual) & transfers.quiet
     short = sound & judged & (transfers.runts > 0) & (transfers.runts <= 2)
     if short.sum() <= RARE_SHARE * judged.sum():
         rung |= short
     runts = case.noise.runts[model.clock_pin]
-    places = runts.pick(np.searchsorted(runts.starts, reach.starts[rung] + 1))
-    yield _Sign(places, model.clock_pin, lambda *place: _false_clock(case, transfers, *place))
+    places = runts.pick(np.searchsorted(runts.starts, transfers.reaches.starts[rung]))
+    yield _Sign(places, model.clock_pin, partial(_false_clock, case, transfers))
 
     near = np.abs(transfers.lengths - usual) <= min(MOST_CLOCKS_OUT, usual // 4)
     # Clocks ahead of the first transfer do no harm, and a stream may begin anywhere in a row.
     near[:1] &= (transfers.lengths[:1] <= usual) & (not transfers.streams)
     if (sound & judged).any() and share((near | rung)[judged]) >= 0.5:
-        miscounted = transfers.spans.pick(near & judged & unsplit & ~sound & ~rung)
-        yield _Sign(miscounted, model.clock_pin, lambda *place: _miscount(case, transfers, *place))
-
-    if transfers is case.banks[-1]:
-        for pin, data in model.data.items():
-            wrong_bits = _sampled_runts(case, transfers, data.signal.edges)
-            yield _Sign(wrong_bits, pin, lambda *place, pin=pin: _wrong_bit(case, pin, *place))
+        miscounted = transfers.spans.pick(near & judged & ~cut & ~sound & ~rung)
+        yield _Sign(miscounted, model.clock_pin, partial(_miscount, case, transfers))
 
 
-def _false_latches(case: Case, transfers: Transfers, sound: Flags) -> Spans:
-    """The latch's runts inside a transfer: they leave two parts that add up to a whole."""
-    runts = case.noise.runts.get(case.clocked.latch_pin, NO_SPANS)
-    runts = runts.pick(case.quiet(runts))
-    if len(sound) < 2:
-        return NO_SPANS
-    at = np.minimum(np.searchsorted(transfers.latches, runts.starts), len(sound) - 2)
-    splits = transfers.lengths[at] + transfers.lengths[at + 1] == transfers.usual
-    return runts.pick(
-        splits & (transfers.latches[at] <= runts.ends) & (transfers.latches[at] >= runts.starts)
-    )
+def _false_latches(case: Case, transfers: Transfers) -> tuple[Spans, Flags]:
+    """The latch's runts that cut a transfer in two or have none of their own, and the parts of those cut."""
+    runts, lengths = case.noise.runts.get(case.clocked.latch_pin, NO_SPANS), transfers.lengths
+    cut = np.zeros(len(lengths), np.bool_)
+    if len(lengths) < 2:
+        return NO_SPANS, cut
+    runts = runts.pick(case.quiet(runts) & (runts.starts > transfers.clocks[0]))
+    # The transfer that each runt ends, if no other latch comes between its last clock and the next.
+    stops = np.searchsorted(transfers.clocks, runts.starts)
+    at = np.minimum(np.searchsorted(transfers.stops, stops), len(lengths) - 2)
+    cuts = (transfers.latches[at] <= runts.ends) & (lengths[at] + lengths[at + 1] == transfers.usual)
+    cut[at[cuts]] = cut[at[cuts] + 1] = True
+    idle = Spans(transfers.clocks[stops - 1], transfers.clocks.take(stops, mode="clip"))
+    spare = within(case.pins.signals[case.clocked.latch_pin].edges, idle) > 2
+    spare &= spare.sum() <= RARE_SHARE * len(lengths)
+    return runts.pick(cuts | spare), cut
 
 
 def _sampled_runts(case: Case, transfers: Transfers, edges: Ints) -> Spans:
@@ -102,13 +106,14 @@ def _runt(case: Case, pin: str, start: int, end: int) -> str:
     return f"{pin.upper()} has a pulse of only {case.duration(end - start)} {case.at(start)}"
 
 
-def _false_latch(case: Case, start: int, end: int) -> tuple[str, str]:
-    pin = case.clocked.latch_pin
-    text = (
-        f"{_runt(case, pin, start, end)}, in the middle of a transfer: probably crosstalk, which puts "
-        "half-shifted data on all outputs until the next latch."
+def _false_latch(case: Case, transfers: Transfers, start: int, end: int) -> tuple[str, str]:
+    pin, at = case.clocked.latch_pin, int(np.searchsorted(transfers.latches, end, "right")) - 1
+    effect = (
+        "where none is due: probably crosstalk or ringing, harmless here but not inside a transfer"
+        if transfers.lengths[max(at, 0)] == transfers.usual
+        else "in the middle of a transfer: probably crosstalk, which puts half-shifted data on all outputs"
     )
-    return text, _ringing_fix(case, pin, end - start)
+    return f"{_runt(case, pin, start, end)}, {effect}.", _ringing_fix(case, pin, end - start)
 
 
 def _wrong_bit(case: Case, pin: str, start: int, end: int) -> tuple[str, str]:

@@ -20,6 +20,8 @@ PLAIN_COMMANDS = 11, 13
 ENABLE_PERIODS = 4
 # No chip counts a train of so many pulses, whose periods differ by no more than this share.
 LEAST_PWM_PERIODS, STEADY = 80, 0.25
+# A train that comes within so many periods of an end of the capture is cut by it.
+PWM_END_PERIODS = 3
 
 
 def find(case: Case) -> Iterator[Evidence]:
@@ -34,7 +36,10 @@ def _dimming(case: Case, pin: str, signal: Signal) -> Iterator[Evidence]:
     steady = np.abs(np.diff(periods.lengths)) <= STEADY * periods.lengths[1:] + 1
     first, last = runs(steady)
     long = steady[first] & (last - first >= LEAST_PWM_PERIODS)
-    if 2 * np.sum((last - first)[long]) <= len(steady):
+    reach = PWM_END_PERIODS * typical(periods.lengths)
+    endless = long & ((periods.starts[first] <= reach) | (periods.ends[last + 1] + reach >= case.pins.length))
+    # A single train with a start and an end may be the firmware's loop gone wrong.
+    if 2 * np.sum((last - first)[long]) <= len(steady) or (long.sum() == 1 and not endless.any()):
         return
     spans = Spans(periods.starts[first[long]], periods.ends[last[long] + 1])
     text = (

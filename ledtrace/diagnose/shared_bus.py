@@ -96,8 +96,10 @@ def _changes_in_gaps(high: Flags, transfers: Transfers) -> bool:
 def _by_pause(case: Case, transfers: Transfers, long: Flags) -> _Split | None:
     """The chain's clocks are a burst of their own, and what comes before is not just more of the same."""
     at = np.flatnonzero(long)
+    if at[-1] == 0:  # Firmware often starts by clearing more than the chain.
+        return None
     for own in (transfers.size, _last_burst(transfers, int(at[len(at) // 2]))):
-        if len(at) < 2 or own % transfers.unit or (transfers.lengths[at] <= own).any() or own < 2:
+        if own % transfers.unit or own < LEAST_CLOCKS or (transfers.lengths[at] <= own).any():
             continue
         gaps, begins = transfers.gaps, transfers.stops[at] - own
         inside = np.maximum.reduceat(np.append(gaps, 0), np.stack((begins, begins + own - 1), 1).ravel())[::2]
@@ -122,11 +124,17 @@ def _unlike(case: Case, transfers: Transfers, at: Ints, own: int, inside: Ints) 
     pauses = Spans(clocks[begins - 1] + 1, clocks[begins])
 
     def marks_the_pause(line: Signal) -> bool:
-        return len(line.edges) <= 4 * len(transfers.latches) and share(within(line.edges, pauses) > 0) == 1
+        return (
+            len(line.edges) <= 4 * len(transfers.latches)
+            and bool(within(line.edges, pauses).all())
+            and len(at) > 1
+        )
 
     one_burst = (lengths > 2 * own) & (gaps.take(begins - own - 1, mode="clip") <= PAUSE_PERIODS * inside)
+    # Whole multiples are also what a skipped or missed latch leaves.
+    varying = share(transfers.lengths[transfers.quiet] == commonest(lengths)) < STEADY_SHARE
     return bool(
-        share(transfers.lengths[transfers.quiet] == commonest(lengths)) < STEADY_SHARE
+        (varying and share(lengths % own > 0) >= 0.5)
         or max(theirs, ours) >= OTHER_RATE * min(theirs, ours) + 1
         or share(one_burst) >= STEADY_SHARE
         or any(map(marks_the_pause, case.other_lines.values()))

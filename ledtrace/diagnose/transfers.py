@@ -29,7 +29,9 @@ class Transfers:
         """Each one's latch, the index of the clock after its last, and its number of clocks."""
         self.firsts = self.stops - self.lengths
         self.spans = Spans(self.clocks[self.firsts], self.latches)
-        self.quiet = noise.clear_of(Spans(np.append(0, self.latches)[:-1], self.latches))
+        self.reaches = Spans(np.append(0, self.latches)[:-1], self.latches)
+        """From the latch before, where `spans` start at the first clock."""
+        self.quiet = noise.clear_of(self.reaches)
         self.period = typical_step(self.clocks)
 
     @cached_property
@@ -55,7 +57,7 @@ class Transfers:
     @cached_property
     def runts(self) -> Ints:
         """How many levels of the clock are runts in each."""
-        return within(self._clock_runts.starts, Spans(np.append(0, self.latches)[:-1], self.latches))
+        return within(self._clock_runts.starts, self.reaches)
 
     def rung(self, expected: int) -> Flags:
         """Those whose clocks beyond `expected` are just its runts. A false clock makes one runt or two."""

@@ -91,9 +91,9 @@ def test_a_latch_before_the_last_bits_have_left(seed):
 def test_one_transfer_with_a_glitch(seed):
     board = Board(seed, clocking="mode 0", samples=(24, 60))
     pick, wave, period = board.random, board.wave, board.period
-    kind = pick.choice(["lost", "extra", "ringing", "latch", "data"])
+    kind = pick.choice(["lost", "extra", "ringing", "latch", "stray latch", "data"])
     count = pick.randint(3, 8)
-    spoilt, at = pick.randrange(1, count), pick.randrange(2, board.size - 2)
+    spoilt, at = pick.randrange(1, count - (kind == "stray latch")), pick.randrange(2, board.size - 2)
     for index in range(count):
         bits = board.bits(board.size + (index == spoilt and kind == "extra"))
         rises = board.idle(0, 40).send(bits)
@@ -106,12 +106,15 @@ def test_one_transfer_with_a_glitch(seed):
             wave.at(place + runt, "CLK", 0).at(place + 2 * runt, "CLK", 1)
         elif kind == "latch":
             wave.at(place + 2 * runt, "LE", 1).at(place + 3 * runt, "LE", 0)
+        elif kind == "stray latch":
+            place = board.idle(3).wave.now
+            wave.pulse("LE", 1, 2 * runt).wait(period)
         elif kind == "data":
             wave.at(place - runt, "SDI", 1 - bits[at]).at(place + runt, "SDI", bits[at])
     finding = only("glitch", board.findings())
     assert finding.count == 1
     assert finding.start - 1 <= board.sample(place + 3 * runt) and board.sample(place) <= finding.end + 1
-    if kind in ("ringing", "latch", "data"):
+    if kind not in ("lost", "extra"):
         assert board.findings(glitch=re.search(r"--glitch (\S+)\.", finding.fix)[1]) == []
     if kind == "lost" and board.name == "a6282" and not board.byte_gap:
         assert f"outputs {board.size - 1 - at} to {board.size - 1} " in finding.text
@@ -180,6 +183,16 @@ def test_another_device_on_the_bus(seed):
     assert finding.count == count
     reaches = style == "between" or (style == "select" and board.chip.takes == "high")
     assert ("reaches the LEDs" in finding.text, "harmless" in finding.text) == (reaches, not reaches)
+
+
+@seeded(6)
+def test_skipped_latches_are_no_other_device(seed):
+    board = Board(seed)
+    for index in range(12):
+        board.idle(20, 50).shift(board.bits())
+        if index not in (3, 7, 8):
+            board.latch()
+    assert board.findings() == []
 
 
 @seeded(20)
