@@ -171,6 +171,9 @@ def test_a_logic2_file_with_a_gap(tmp_path):
     capture = open_capture(save(tmp_path, {"digital_3.bin": content}))
     assert read(capture) == Trace(10, 90, ("Channel 3",), ((0, (10, 30, 60, 70)),))
     assert capture.channel_index("D3") == 0 and "gaps" in capture.notes[0]
+    later = b"<SALEAE>" + struct.pack("<iiQIdddQd", 1, 0, 1, 1, 10, 2, 9, 1, 5)
+    both = read(open_capture(save(tmp_path, {"digital_3.bin": content, "digital_4.bin": later})))
+    assert both.signals == ((0, (10, 30, 60, 70)), (1, (50,)))
 
 
 def test_finding_captures(tmp_path):

@@ -77,6 +77,11 @@ def test_another_file_is_replaced(cli, tmp_path, content):
     assert b"ledtrace check" in (tmp_path / "a.xml").read_bytes()
 
 
+def test_a_folder_is_refused_before_the_work(cli, tmp_path):
+    result = cli("check", SAMPLE, "--junit", tmp_path)
+    assert (result.status, result.out) == (2, "") and "this is a folder" in result.err
+
+
 def test_expectations_and_captures_do_not_take_each_other_s_place(cli, tmp_path):
     capture = Path(shutil.copy(SAMPLE, tmp_path / "a.sr"))
     stored = tmp_path / "a.sr.ledtrace"

@@ -1,5 +1,6 @@
 """What analyzers' own programs save: .sal, .kvdat, and the CSV and .dsl that are easily misread."""
 
+import struct
 from dataclasses import replace
 from pathlib import Path
 
@@ -56,6 +57,16 @@ def test_a_sal_that_was_trimmed(tmp_path, trimmed, first, stop):
     assert found.matrix().tolist() == trace.matrix()[:, first:stop].tolist()
 
 
+def test_a_sal_holds_the_samples_that_all_of_its_channels_have(tmp_path):
+    trace = Trace(1000, 40, ("A", "B"), ((0, (5, 20)), (0, (5, 20))))
+    members = sal_members(trace, chunk=20) | sal_members(replace(trace, names=("A",)), begin=10)
+    found = read(open_capture(save(tmp_path, zipped(members))))
+    assert (found.length, found.signals) == (30, ((0, (5, 20)), (1, (10,))))
+    gap = members["digital-3.bin"].replace(struct.pack("<QQ", 20, 40), struct.pack("<QQ", 21, 40))
+    with pytest.raises(CaptureError, match="corrupt"):
+        open_capture(save(tmp_path, zipped({**members, "digital-3.bin": gap})))
+
+
 @pytest.mark.parametrize("runs", [b"\4\5\3\5", b"\4\3\3\5", b"\4\x84\3\5", b"\4\4\3\x45", b"\3\4\4\5"])
 def test_runs_that_do_not_fill_their_chunks_are_refused(tmp_path, runs):
     members = sal_members(Trace(1000, 20, ("A",), ((0, (5, 14)),)), chunk=10)
@@ -101,11 +112,24 @@ def test_waveforms_has_a_row_for_each_sample_and_buses_among_its_columns(tmp_pat
     assert capture.notes == ["Left out, as not levels (0 or 1): SPI, UART, Late."]
 
 
+@pytest.mark.parametrize(
+    ("times", "edges"),
+    [([0, 0.4, 0.8, 1.2, 1.6], [0.4, 1.2]), ([0, 1e-5, 2e-5, 2.5e-5, 4e-5], [1e-5, 2.5e-5])],
+)
+def test_waveforms_keeps_times_that_no_whole_rate_has_as_its_samples(tmp_path, times, edges):
+    content = table("#Digilent WaveForms Logic\nTime (s),A", zip(times, "01100", strict=True))
+    assert list(map(float, read(open_capture(save(tmp_path, content))).times()[0][1])) == edges
+
+
 def test_dsview_between_cursors(tmp_path):
     trace = Trace(10**7, 640, ("A",), ((0, (5, 600)),))
     members = dsl_members(trace)
     members["header"] = members["header"].replace("samples = 640", "samples = 9984")
-    assert read(open_capture(save(tmp_path, zipped({**members, "L-0/1": b"\x55" * 128})))) == trace
+    part = open_capture(save(tmp_path, zipped({**members, "L-0/1": b"\x55" * 128})))
+    assert read(part) == trace and "only 640 of its 9,984 samples" in part.notes[0]
+    top = b"".join(dsview_csv(replace(trace, length=9984)).splitlines(True)[:5]).decode().strip()
+    each_sample = table(top, [[at / 1e7, level] for at, level in enumerate(trace.matrix()[0])])
+    assert read(open_capture(save(tmp_path, each_sample))) == trace
     later = open_capture(save(tmp_path, dsview_csv(replace(trace, length=9984)).replace(b"\n0,", b"\n1e-7,")))
     assert (read(later).signals, later.length) == (((0, (4, 599)),), 600) and "cursors" in later.notes[0]
 
@@ -128,8 +152,9 @@ def test_times_that_sigrok_rounded_down(tmp_path, rate, scale, comments):
         open_capture(save(tmp_path, sigrok_git_csv(rate, scale, with_packets, comments)))
 
 
-def test_a_clock_at_half_the_rate_is_no_list_of_changes(tmp_path):
-    levels = [[level, 0] for level in ([0, 1] * 16 + [1]) * 9]
+@pytest.mark.parametrize("period", [[0, 1] * 16 + [1], [0, 0, 0, 1, 1, 1]])
+def test_a_fast_clock_is_no_list_of_changes(tmp_path, period):
+    levels = [[level, 0] for level in period * 9]
     assert open_capture(save(tmp_path, sigrok_git_csv(10**8, 10**9, levels))).length == len(levels)
 
 

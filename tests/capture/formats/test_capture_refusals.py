@@ -146,6 +146,15 @@ def test_a_flipped_bit_in_a_chunk_stops_the_reading(tmp_path):
         capture.edges([0])
 
 
+def test_a_chunk_shorter_than_its_stated_size_stops_the_reading(tmp_path):
+    with zipfile.ZipFile(tmp_path / "short.sr", "w") as archive:
+        for name, data in SR.items():
+            archive.writestr(name, data)
+        archive.getinfo("logic-1-2").file_size += 2
+    with pytest.raises(CaptureError, match="logic-1-2 in the zip archive is corrupt"):
+        open_capture(tmp_path / "short.sr").edges([0])
+
+
 def test_too_many_edges_to_hold(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "EDGES_IN_MEMORY", 100)
     with pytest.raises(CaptureError, match=r"more than 100 edges.*--from and --to"):

@@ -7,6 +7,7 @@ from capture_files import (
     WITH_RATE,
     WITHOUT_RATE,
     WRITERS,
+    Trace,
     dsl_members,
     irregular,
     read,
@@ -91,6 +92,12 @@ def test_a_session_of_one_huge_member_or_of_split_samples(tmp_path, monkeypatch)
     members["logic-1-1"], members["logic-1-2"] = members["logic-1-1"][:50], members["logic-1-1"][50:]
     split = open_capture(save(tmp_path, zipped(members)))
     assert (read(split), split.sigrok_path) == (trace, None)
+
+
+def test_chunks_at_rest_are_not_taken_for_each_other(tmp_path):
+    size = 20_000
+    trace = Trace(1000, 40 * size, ("A",), ((0, (15 * size, 25 * size + 7, 25 * size + 9)),))
+    assert read(open_capture(save(tmp_path, zipped(sr_members(trace, size))))) == trace
 
 
 @st.composite

@@ -146,9 +146,9 @@ z! b1000 b
 """
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-def test_a_vcd_with_everything(tmp_path, encoding):
-    capture = open_capture(save(tmp_path, VCD.encode(encoding)))
+@pytest.mark.parametrize(("encoding", "line_end"), [("utf-8", "\r"), ("utf-16", "\n")])
+def test_a_vcd_with_everything(tmp_path, encoding, line_end):
+    capture = open_capture(save(tmp_path, VCD.replace("\n", line_end).encode(encoding)))
     found = read(capture)
     assert (found.rate, found.length) == (1, 50)
     assert list(zip(found.names, found.signals, strict=True)) == [
