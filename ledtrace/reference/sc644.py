@@ -1,78 +1,46 @@
-"""The SC644's registers and fades, after Semtech's datasheet and docs/chips/sc644.md."""
+"""The SC644's registers and fades, after Semtech's datasheet and docs/spec/sc644.md."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
-from math import ceil
+from collections.abc import Iterator
+from functools import cached_property, lru_cache, partial
+from heapq import merge
+from operator import itemgetter
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ledtrace.reference import sc644_map as chip
-from ledtrace.reference.model import Model
-from ledtrace.reference.sc644_map import BANKS, ENABLE, FADE, LDOS, MAIN, MILLIAMPS, REGISTERS, SELECT, SUB
+from ledtrace.reference.model import NO_ROWS, Model, Outputs
+from ledtrace.reference.sc644_map import BANKS, FADE, LDOS, MILLIAMPS, REGISTERS
+from ledtrace.reference.sc644_state import State
 from ledtrace.reference.sempulse import SemPulse, Write
 from ledtrace.reference.series import Series
-from ledtrace.reference.words import MS, counted
+from ledtrace.reference.table import Table
+from ledtrace.reference.words import counted
 
 UNUSED = "Address 0x{:02X} is not used"
 NOT_ZERO = "Must-be-zero bits 0x{:02X} are set in register 0x{:02X}"
 RESERVED = "Current code {} is reserved"
-FROM_OFF = "{} fade-in from off: set 0.5 mA before enabling the fade"
-OVERWRITTEN = "{} current written during a fade"
+FROM_OFF = {b: f"{n.title()} fade-in from off: set 0.5 mA before enabling the fade" for b, n in BANKS.items()}
+OVERWRITTEN = {bank: f"{name.title()} current written during a fade" for bank, name in BANKS.items()}
+WARNINGS = (UNUSED, NOT_ZERO, RESERVED, *FROM_OFF.values(), *OVERWRITTEN.values())
+ENDINGS = ("", "cancelled", "new rate", "overwritten", "shut down", "the capture ends")
+FULL_MA = 25
+TOP_CODE = len(MILLIAMPS) - 1
 
 
 class Fade(NamedTuple):
-    bank: int
-    """The address of its current register."""
     start: int
     origin: int
     target: int
     step_ms: int
+    sure: bool = True
 
     @property
     def steps(self) -> int:
         return abs(self.target - self.origin)
 
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """The chip at one moment."""
-
-    registers: Mapping[int, int] = field(default_factory=dict)
-    """The known registers by address, without their must-be-zero bits."""
-    unsure: frozenset[int] = frozenset()
-    fading: frozenset[int] = frozenset()
-    """The addresses of the current registers whose value is still being faded to."""
-
-    def backlights(self) -> list[str]:
-        """What BL1 to BL6 show."""
-        return [self._sink(n) for n in chip.SINKS]
-
-    def ldos(self) -> list[str]:
-        """What LDO1 to LDO4 show."""
-        known = self.registers
-        return [chip.voltage(a, known[a]) + "?" * (a in self.unsure) if a in known else "?" for a in LDOS]
-
-    def _reading(self, bank: int) -> str:
-        if bank not in self.registers:
-            return "?"
-        return "fading to " * (bank in self.fading) + chip.current(self.registers[bank], "?")
-
-    def _sink(self, n: int) -> str:
-        enable, select = self.registers.get(ENABLE), self.registers.get(SELECT)
-        if enable is not None and not enable >> n - 1 & 1:
-            return "off" + "?" * (ENABLE in self.unsure)
-        if n == 1:
-            banks = {MAIN}
-        elif select is None:
-            banks = {MAIN, SUB}
-        else:
-            banks = {MAIN if n <= chip.LAST_MAIN_SINK[select] else SUB}
-        reading, *others = {self._reading(bank) for bank in banks}
-        if others or reading == "?" or (enable is None and reading != "0 mA"):
-            return "?"
-        doubt = self.unsure & {ENABLE, *banks, *[SELECT] * (n > 1)}
-        return ("off" if reading == "0 mA" else reading) + "?" * bool(doubt)
+    def code_after(self, steps: int) -> int:
+        return self.origin + (steps if self.target > self.origin else -steps)
 
 
 class SC644(Model):
@@ -83,130 +51,252 @@ class SC644(Model):
 
     def __init__(self, bus: SemPulse) -> None:
         self._bus = bus
-        self.state = State()
-        self.history: list[tuple[int, State]] = []
+        self._registers: dict[int, int] = {}
+        self._unsure: frozenset[int] = frozenset()
+        self._written_unsure: frozenset[int] = frozenset()
         self._fades: dict[int, Fade] = {}
-        self._rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
-        resets = zip(bus.resets.starts.tolist(), bus.resets.ends.tolist(), strict=True)
-        for event in sorted([*bus.writes, *resets]):
-            self._finish_fades(event[1])
-            if isinstance(event, Write):
-                self._write(event)
-            else:
-                self._reset(*event)
-        end = max([bus.horizon, *(write.end for write in bus.writes[-1:])])
+        self._longest: dict[int, Fade] = {}
+        """For each bank, the longest fade that may be running. It counts down to 0."""
+        # A state recurs, so each is held once and the tables hold its number.
+        self._states = [State()]
+        self._numbers: dict[tuple[Any, ...], int] = {}
+        self._changes, self._lights, self._ldos, self._written = Table(2), Table(3), Table(3), Table(5)
+        self._ended_fades = {bank: Table(8) for bank in BANKS}
+        self._warned = {text: Table(4) for text in WARNINGS}
+        self.state = self._states[0]
+        self._run()
+
+    def _run(self) -> None:
+        bus, end = self._bus, self._bus.horizon
+        upsets = ((at, self._upset, at) for at in map(int, bus.upsets))
+        resets = ((at, self._reset, at) for at in map(int, bus.resets.ends))
+        writes = ((write.end, self._write, write) for write in bus.each_write())
+        events: Iterator[tuple[int, Any, Any]] = merge(upsets, resets, writes, key=itemgetter(0))
+        for sample, apply, event in events:
+            self._finish_fades(sample)
+            apply(event)
+            end = max(end, sample) if isinstance(event, Write) else end
         self._finish_fades(end)
         for bank in list(self._fades):
             self._stop(bank, end, "the capture ends")
 
-    def _record(self, sample: int, **changes: Any) -> None:
-        self.state = replace(self.state, fading=frozenset(self._fades), **changes)
-        self.history.append((sample, self.state))
+    @cached_property
+    def history(self) -> list[tuple[int, State]]:
+        return [(sample, self._states[number]) for sample, number in self._changes]
+
+    def _record(self, sample: int) -> int:
+        """Gives the number of the state."""
+        fades = tuple((bank, fade.sure) for bank, fade in self._fades.items())
+        key = (*map(self._registers.get, REGISTERS), self._unsure, self._written_unsure, fades)
+        number = self._numbers.setdefault(key, len(self._states))
+        if number == len(self._states):
+            fading, doubted = frozenset(self._fades), frozenset(bank for bank, sure in fades if not sure)
+            self._states.append(
+                State({**self._registers}, self._unsure, fading, doubted, self._written_unsure)
+            )
+        self.state = self._states[number]
+        self._changes.add((sample, number))
+        return number
 
     def _step_end(self, fade: Fade, step: int) -> int:
-        return fade.start + ceil(step * fade.step_ms * MS * self._bus.samplerate)
+        return fade.start - (-step * fade.step_ms * self._bus.samplerate // 1000)
+
+    def _steps_done(self, fade: Fade, now: int) -> int:
+        return min((now - fade.start) * 1000 // (fade.step_ms * self._bus.samplerate), fade.steps)
 
     def _finish_fades(self, now: int) -> None:
-        for end, bank in sorted(
-            (self._step_end(fade, fade.steps), bank) for bank, fade in self._fades.items()
-        ):
+        if not self._fades:
+            return
+        for end, bank in sorted((self._step_end(f, f.steps), bank) for bank, f in self._fades.items()):
             if end <= now:
-                fade = self._fades.pop(bank)
-                self._rows[BANKS[bank]].append((fade.start, end, fade, ""))
-                self._record(end)
-                self._rows["lights"].append((self._step_end(fade, fade.steps - 1), end, self.state))
+                last_step = self._step_end(self._fades[bank], self._fades[bank].steps - 1)
+                self._stop(bank, end, "")
+                self._lights.add((last_step, end, self._record(end)))
 
     def _stop(self, bank: int, now: int, why: str) -> int:
-        """End a fade early, and give the code that it has reached."""
+        """End a fade, and give the code that it has reached."""
         fade = self._fades.pop(bank)
-        done = (now - fade.start) // (fade.step_ms * MS * self._bus.samplerate)
-        self._rows[BANKS[bank]].append((fade.start, now, fade, f"; {why} after {done}"))
-        return fade.origin + (done if fade.target > fade.origin else -done)
+        done = self._steps_done(fade, now)
+        self._ended_fades[bank].add((now, ENDINGS.index(why), done, *fade))
+        return fade.code_after(done)
 
-    def _reset(self, start: int, end: int) -> None:
+    def _doubt_fades(self) -> None:
+        self._fades = {bank: fade._replace(sure=False) for bank, fade in self._fades.items()}
+
+    def _upset(self, now: int) -> None:
+        self._unsure = frozenset(REGISTERS)
+        self._doubt_fades()
+        self._record(now)
+
+    def _reset(self, now: int) -> None:
         for bank in list(self._fades):
-            self._stop(bank, end, "shut down")
-        self._record(end, registers=dict.fromkeys(REGISTERS, 0), unsure=frozenset())
+            self._stop(bank, now, "shut down")
+        self._longest.clear()
+        self._registers = dict.fromkeys(REGISTERS, 0)
+        self._unsure = self._written_unsure = frozenset()
+        self._record(now)
+
+    def _warn(self, text: str, write: Write, number: int = 0, address: int = 0) -> None:
+        self._warned[text].add((write.start, write.end, number, address))
 
     def _write(self, write: Write) -> None:
-        span, address, rows = write[:2], write.address, self._rows
+        start, end, address, data, sure = write
         if address not in REGISTERS:
-            rows[UNUSED].append((*span, address))
+            self._warn(UNUSED, write, address)
             return
-        value, sure = write.data & REGISTERS[address].mask, write.sure
-        if value != write.data:
-            rows[NOT_ZERO].append((*span, write.data - value, address))
-        rows["field"].append((*span, address, value))
-        rows["register"].append((*span, address, value, sure))
+        value = data & REGISTERS[address].mask
+        if value != data:
+            self._warn(NOT_ZERO, write, data - value, address)
         if address in BANKS:
             sure &= self._set_current(write, value)
         elif address == FADE:
-            self._set_fades(write.end, value)
-        unsure = self.state.unsure - {address} if sure else self.state.unsure | {address}
-        self._record(write.end, registers={**self.state.registers, address: value}, unsure=unsure)
-        rows["ldo" if address in LDOS else "lights"].append((*span, self.state))
+            self._set_fades(write, value)
+        self._written.add((start, end, address, value, sure))
+        self._registers[address] = value
+        if not sure or address in self._unsure:
+            mark = frozenset.difference if sure else frozenset.union
+            self._unsure, self._written_unsure = (
+                mark(s, {address}) for s in (self._unsure, self._written_unsure)
+            )
+        (self._ldos if address in LDOS else self._lights).add((start, end, self._record(end)))
+
+    def _steps_left(self, bank: int, now: int) -> int:
+        longest = self._longest.get(bank)
+        return longest.steps - self._steps_done(longest, now) if longest else 0
 
     def _set_current(self, write: Write, code: int) -> bool:
         """Start or break a fade. False if the write is forbidden."""
-        span, bank, name = write[:2], write.address, BANKS[write.address].title()
-        present = self.state.registers.get(bank)
+        bank, now = write.address, write.end
+        present = self._registers.get(bank)
+        certain = None if bank in self._unsure else present
         if MILLIAMPS[code] is None:
-            self._rows[RESERVED].append((*span, code))
-        if present is None or code == present:
+            self._warn(RESERVED, write, code)
+        fades, step_ms = chip.fade_setting(self._registers.get(FADE, 0), bank)
+        if code == certain or not fades:
             return True
-        if bank in self._fades:
-            self._stop(bank, write.end, "overwritten")
-            self._rows[OVERWRITTEN].append((*span, name))
-            return False
-        fades, step_ms = chip.fade_setting(self.state.registers.get(FADE, 0), bank)
-        if fades and bank not in self.state.unsure and None not in (MILLIAMPS[present], MILLIAMPS[code]):
-            self._fades[bank] = Fade(bank, write.end, present, code, step_ms)
+        far, left = max(code, TOP_CODE - code), self._steps_left(bank, now)
+        steps = max(left, far) if left or certain is None else abs(code - certain)
+        self._longest[bank] = Fade(now, steps, 0, step_ms)
+        if left:
+            if bank in self._fades:
+                self._stop(bank, now, "overwritten")
+            self._warn(OVERWRITTEN[bank], write)
+        elif present is not None and present != code and None not in (MILLIAMPS[present], MILLIAMPS[code]):
+            sure = write.sure and not self._unsure & {bank, FADE}
+            self._fades[bank] = Fade(now, present, code, step_ms, sure)
             if present == 0:
-                self._rows[FROM_OFF].append((*span, name))
-        return True
+                self._warn(FROM_OFF[bank], write)
+        return not left
 
-    def _set_fades(self, now: int, value: int) -> None:
-        for bank, fade in list(self._fades.items()):
+    def _set_fades(self, write: Write, value: int) -> None:
+        now = write.end
+        if not write.sure:
+            self._doubt_fades()
+        for bank, longest in list(self._longest.items()):
             fades, step_ms = chip.fade_setting(value, bank)
-            if not fades:
-                self._stop(bank, now, "cancelled")
-            elif step_ms != fade.step_ms:
-                self._fades[bank] = Fade(bank, now, self._stop(bank, now, "new rate"), fade.target, step_ms)
+            if fades and step_ms == longest.step_ms:
+                continue
+            self._longest[bank] = Fade(now, self._steps_left(bank, now) * fades, 0, step_ms)
+            if fade := self._fades.get(bank):
+                reached = self._stop(bank, now, "new rate" if fades else "cancelled")
+                if fades:
+                    self._fades[bank] = Fade(now, reached, fade.target, step_ms, fade.sure)
+
+    @property
+    def full_ma(self) -> float:
+        return FULL_MA
+
+    def _fade_steps(self, bank: int) -> Iterator[tuple[int, int | None, int]]:
+        for _, _, done, start, origin, target, step_ms, _ in self._ended_fades[bank]:
+            fade = Fade(start, origin, target, step_ms)
+            yield from ((self._step_end(fade, step), bank, fade.code_after(step)) for step in range(done + 1))
+
+    def outputs(self) -> Iterator[Outputs]:
+        if self._bus.refusal:
+            return
+        changes = ((sample, None, number) for sample, number in self._changes)
+        state, reached = self._states[0], dict.fromkeys(BANKS, 0)
+        yield Outputs(0, *_sinks(state, *reached.values()))
+        for sample, bank, number in merge(*map(self._fade_steps, BANKS), changes, key=itemgetter(0)):
+            if bank is None:
+                state = self._states[number]
+            else:
+                reached[bank] = number
+            yield Outputs(sample, *_sinks(state, *reached.values()))
 
     def decoded(self) -> dict[str, int]:
-        return {"register": len(self._rows["register"])}
+        return {"register": len(self._written)}
+
+    def unsure(self) -> int:
+        return int(np.count_nonzero(self._written.columns[-1] == 0))
 
     def warnings(self) -> list[Series]:
-        kinds = (UNUSED, NOT_ZERO, RESERVED, FROM_OFF, OVERWRITTEN)
-        return [Series.of_rows("warning", text, self._rows[text]) for text in kinds if self._rows[text]]
+        tables = ((text, *table.columns) for text, table in self._warned.items() if len(table))
+        return [Series("warning", starts, ends, text, *numbers) for text, starts, ends, *numbers in tables]
 
     def _content(self) -> Iterator[Series]:
-        rows = self._rows
-        yield Series.of_rows("field", chip.fields, rows["field"])
-        yield Series.of_rows("register", _register, rows["register"])
+        states = self._states
+        starts, ends, *written = self._written.columns
+        yield Series("field", starts, ends, _fields, *written)
+        yield Series("register", starts, ends, _register, *written)
         yield Series("reset", *self._bus.resets, "Registers reset")
-        lights = [
-            (max(start, before[1]), end, *state.backlights())
-            for before, (start, end, state) in pairwise([(0, 0), *rows["lights"]])
-        ]
-        dark = ("off",) * 6
-        sinks = ", ".join(f"BL{n} {{}}" for n in chip.SINKS)
-        yield Series.of_rows("backlight", sinks, [row for row in lights if row[2:] != dark])
-        yield Series.of_rows("sleep", "Sleep: all backlights off", [row for row in lights if row[2:] == dark])
-        yield Series.of_rows("ldo", _ldos, rows["ldo"])
-        for name in BANKS.values():
-            yield Series.of_rows(f"{name}-fade", _fade, rows[name])
+        starts, ends, numbers = self._lights.columns
+        starts = np.maximum(starts, np.append(0, ends)[:-1])
+        asleep = np.array([state.asleep() for state in states])[numbers]
+        for cls, at in (("backlight", ~asleep), ("sleep", asleep)):
+            yield Series(cls, starts[at], ends[at], lambda number: _backlights(states[number]), numbers[at])
+        starts, ends, numbers = self._ldos.columns
+        yield Series("ldo", starts, ends, lambda number: _ldos(states[number]), numbers)
+        for bank, name in BANKS.items():
+            ends, ending, done, starts, *plan = self._ended_fades[bank].columns
+            yield Series(f"{name}-fade", starts, ends, partial(_fade, name), ending, done, *plan)
 
 
-def _register(address: int, value: int, sure: bool) -> str:
-    return f"{REGISTERS[address].name}: {chip.meaning(address, value)}{'' if sure else ' (unsure)'}"
+@lru_cache(maxsize=1024)
+def _sinks(state: State, *reached: int) -> tuple[Any, ...]:
+    """The fields of `Outputs` after its sample, given the code that each bank's fade has reached."""
+    codes = {
+        **state.registers,
+        **{b: code for b, code in zip(BANKS, reached, strict=True) if b in state.fading},
+    }
+    texts = state.backlights()
+    values = tuple(
+        None if text == "?" else 0 if text.startswith("off") else codes[state.banks(sink)[0]]
+        for sink, text in enumerate(texts, 1)
+    )
+    currents = (None if code is None else MILLIAMPS[code] for code in values)
+    drive = tuple(None if current is None else current / FULL_MA for current in currents)
+    return values, drive, True, NO_ROWS, not any(text[1:].endswith("?") for text in texts)
+
+
+def _mark(sure: int) -> str:
+    return "" if sure else " (unsure)"
+
+
+def _fields(address: int, value: int, sure: int) -> str:
+    return chip.fields(address, value) + _mark(sure)
+
+
+def _register(address: int, value: int, sure: int) -> str:
+    return f"{REGISTERS[address].name}: {chip.meaning(address, value)}{_mark(sure)}"
+
+
+def _backlights(state: State) -> str:
+    texts = state.backlights()
+    if state.asleep():
+        return "Sleep: all backlights off" + _mark("off?" not in texts)
+    return ", ".join(f"BL{n} {text}" for n, text in enumerate(texts, 1))
 
 
 def _ldos(state: State) -> str:
     return ", ".join(f"LDO{n} {text}" for n, text in enumerate(state.ldos(), 1))
 
 
-def _fade(fade: Fade, ending: str) -> str:
-    route = " to ".join(chip.current(code, "code {}") for code in (fade.origin, fade.target))
-    plan = f"{counted(fade.steps, 'step')} at {fade.step_ms} ms/step, {fade.steps * fade.step_ms} ms"
-    return f"{BANKS[fade.bank].title()} fade {route}: {plan}{ending}"
+def _fade(bank: str, ending: int, done: int, origin: int, target: int, step_ms: int, sure: int) -> str:
+    route, steps = (
+        " to ".join(chip.current(code, "code {}") for code in (origin, target)),
+        abs(target - origin),
+    )
+    plan = f"{counted(steps, 'step')} at {step_ms} ms/step, {steps * step_ms} ms"
+    cut_short = f"; {ENDINGS[ending]} after {done}" if ending else ""
+    return f"{bank.title()} fade {route}: {plan}{cut_short}{_mark(sure)}"

@@ -1,37 +1,61 @@
-"""SemPulse, after Semtech's SC644 datasheet and docs/chips/sempulse.md."""
+"""SemPulse, after Semtech's SC644 datasheet and docs/spec/sempulse.md."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property, partial
 from math import ceil
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ledtrace.reference.judge import Window, judge, judge_with_cut
-from ledtrace.reference.model import PinModel
-from ledtrace.reference.rules import FAULT_CLASSES, Limit, Rule, Verdict
+from ledtrace.reference.blocks import blocks
+from ledtrace.reference.groups import LOST
+from ledtrace.reference.judge import Window
+from ledtrace.reference.rules import FAULT_CLASSES, Limit, Rule
 from ledtrace.reference.series import Series
-from ledtrace.reference.wires import Flags, Spans, final_level, run_bounds, spread, stays
+from ledtrace.reference.single_wire import HIGHS_AFTER, HIGHS_BEFORE, LOWS, SingleWire, at_least
+from ledtrace.reference.table import Table
+from ledtrace.reference.wires import Flags, Ints, Spans, final_level
 from ledtrace.reference.words import MS, US
 
 # "SemPulse electrical specifications"
-START_UP = Limit("tSU", ("spif",), 1 * MS)
-LOW = Limit("tLO", ("spif",), 3 * US / 4, 250 * US)
-HIGH = Limit("tHI", ("spif",), 3 * US / 4, 250 * US)
-ADDRESS_HOLD = Limit("tHOLDA", ("spif",), 500 * US, 5000 * US)
-DATA_HOLD = Limit("tHOLDD", ("spif",), 500 * US)
+SPIF = ("spif",)
+START_UP = Limit(
+    "tSU", SPIF, 1 * MS, meaning="How long SPIF is high to wake the chip before the first pulse."
+)
+LOW = Limit("tLO", SPIF, 3 * US / 4, 250 * US, meaning="How long SPIF is low for each pulse.")
+HIGH = Limit(
+    "tHI", SPIF, 3 * US / 4, 250 * US, meaning="How long SPIF is high between two pulses of a train."
+)
+ADDRESS_HOLD = Limit(
+    "tHOLDA", SPIF, 500 * US, 5000 * US, meaning="How long SPIF is high between an address and its data."
+)
+DATA_HOLD = Limit("tHOLDD", SPIF, 500 * US, meaning="How long SPIF is high after the data, to end the write.")
 BUS_RESET = SHUTDOWN = 10 * MS
 MOST_ADDRESS_EDGES, MOST_DATA_EDGES = 32, 64
 MOST_TIME_PACKETS = 100
-DRIVER_PULSE = 1 * US
 
-OUT_OF_STEP = "The capture starts out of step: this train is taken as an address"
+STARTS_OUT_OF_STEP = "The capture starts out of step: this train is taken as an address"
+OUT_OF_STEP = "Out of step: this train is taken as an address"
 LONG_ADDRESS = f"Address of {{}} edges, over {MOST_ADDRESS_EDGES}: write dropped"
 LONG_DATA = f"Data of {{}} edges, over {MOST_DATA_EDGES}: write dropped"
-NO_DATA = "No data for address 0x{:02X} within 5 ms: write dropped{}"
+NO_DATA = "No data for address 0x{:02X} within 5 ms: write dropped"
+NO_DATA_OUT_OF_STEP = NO_DATA + " (or this was data)"
 SHUT_DOWN = "Shutdown inside a write: write dropped"
 UNFINISHED = "The capture ends inside a write"
+WARNINGS = (
+    STARTS_OUT_OF_STEP,
+    OUT_OF_STEP,
+    LONG_ADDRESS,
+    LONG_DATA,
+    NO_DATA,
+    NO_DATA_OUT_OF_STEP,
+    SHUT_DOWN,
+    UNFINISHED,
+)
+
+# What a train was taken for, and what became of it, as bits
+IS_DATA, SHOWN, UNSURE, HOLD_JUDGED, TIMED_OUT, ANY_REGISTER = (1 << bit for bit in range(6))
 
 
 class Write(NamedTuple):
@@ -42,182 +66,287 @@ class Write(NamedTuple):
     sure: bool
 
 
-class SemPulse(PinModel):
-    """Values: `writes`, and `resets`, the spans of the shutdowns and of a capture that starts off."""
+class Trains(NamedTuple):
+    """Every train, from its first falling edge to its last rising edge."""
+
+    starts: Ints
+    ends: Ints
+    edges: Ints
+    is_address: Flags
+    timed_out: Flags
+
+
+class SemPulse(SingleWire):
+    """Values: `writes`, `trains`, `pulse_trains`, and `resets`, the spans of the shutdowns and of a
+    capture that starts off."""
 
     id = "sempulse"
-    required = ("spif",)
+    required = SPIF
     lowest_rate = 8000
+    limits = (START_UP, LOW, HIGH, ADDRESS_HOLD, DATA_HOLD)
+    pulse_limits = (LOW, HIGH)
+    firm_limits = (START_UP,)
+    rests = (500 * US, SHUTDOWN)
 
     def _read(self) -> None:
         """Describe each low, and the high after it."""
-        self._spif, length = self.pins.wire("spif"), self.pins.length
+        self._find_levels()
+        lows, highs, length = self._lows, self._highs_after, self.pins.length
         self._hold = self._reach(500 * US)
         self._time_out = ceil(5000 * US * self.samplerate) + 1
-        self._lows = lows = stays(self._spif, 0, length)
-        self._highs = highs = Spans(lows.ends, np.append(lows.starts, length)[1:])
         ended = lows.ends < length
-        self._shutdown = lows.lengths >= self._reach(SHUTDOWN)
-        self._off = (lows.starts == 0) & ended & (lows.lengths > self._reach(250 * US)) & ~self._shutdown
+        self._shutdown = at_least(lows, self._reach(SHUTDOWN))
+        self._off = (lows.starts == 0) & ended & (lows.ends > self._reach(250 * US)) & ~self._shutdown
         self._enables = (self._shutdown | self._off) & ended
         self._pulse = ended & ~self._enables
-        self._starts_up = self._enables & np.append(self._pulse, False)[1:]
-        self._inside = self._pulse & (highs.lengths < self._hold) & (highs.ends < length)
-        reset_ends = np.where(self._off, lows.ends, lows.starts + self._reach(SHUTDOWN))
-        self.resets = Spans(lows.starts, reset_ends).pick(self._shutdown | self._off)
+        inside = self._pulse & ~at_least(highs, self._hold) & (highs.ends < length)
+        asleep = lows.pick(self._shutdown | self._off)
+        self.resets = Spans(asleep.starts, np.minimum(asleep.ends, asleep.starts + self._reach(SHUTDOWN)))
 
-        pulses = np.flatnonzero(self._pulse)
-        continues = np.concatenate(([False], self._inside))[pulses]
-        self._firsts, self._lasts = (pulses[at] for at in run_bounds(np.cumsum(~continues)))
-        self.writes: list[Write] = []
-        self._rows: dict[str, list[tuple[object, ...]]] = defaultdict(list)
-        self._address_holds, self._data_holds, self._in_data = np.zeros((3, len(ended)), np.bool_)
-        self._pair_trains()
+        before_pulse = np.append(self._pulse, False)[1:]
+        self._grade(START_UP, HIGHS_AFTER, self._enables & before_pulse)
+        self._grade(LOW, LOWS, self._pulse & self._whole[LOWS])
+        self._grade(HIGH, HIGHS_AFTER, inside)
+        self._assess()
+        self._breaks = self._framing_breaks()
 
-    def _violated(self, limit: Limit, spans: Spans) -> Flags:
-        violated: Flags = Window(limit, self.samplerate).grades(spans.lengths) == Verdict.VIOLATED
-        return violated & (spans.starts > 0)
+        self._firsts = np.flatnonzero(self._pulse & ~np.append(False, inside)[:-1])
+        self._lasts = np.flatnonzero(self._pulse & ~(inside & before_pulse))
+        self._dropped = {text: Table(3) for text in WARNINGS}
+        self._fates = np.fromiter(self._pair_trains(), np.int8)
+        self._grade(ADDRESS_HOLD, HIGHS_AFTER, self._last_lows(HOLD_JUDGED, IS_DATA))
+        self._grade(DATA_HOLD, HIGHS_AFTER, self._last_lows(HOLD_JUDGED | IS_DATA))
 
-    def _doubtful_trains(self) -> list[bool]:
-        faulty = self._pulse & self._violated(LOW, self._lows) | self._inside & self._violated(
-            HIGH, self._highs
-        )
-        faulty[1:] |= (self._starts_up & self._violated(START_UP, self._highs))[:-1]
-        total = np.concatenate(([0], np.cumsum(faulty)))
-        doubtful: list[bool] = (total[self._lasts + 1] > total[self._firsts]).tolist()
-        return doubtful
+    def _framing_breaks(self) -> Flags:
+        """The last level of each group that breaks the framing."""
+        groups, breaks = self._groups, np.zeros(len(self._members), np.bool_)
+        too_long = self._violated & ~self._too_short & self._judged_by(LOW, HIGH)
+        if self._violated.any():
+            for at, starts in groups.batches():
+                low = at % 2 == 1
+                stretched, has_lows, has_seen = (
+                    np.logical_or.reduceat(flags, starts)
+                    for flags in (too_long[at], low, low & ~self._too_short[at])
+                )
+                breaks[at[groups.closes[at]]] = stretched | (has_lows & ~has_seen)
+        return breaks | (groups.closes & (groups.damage == LOST))
 
-    def _in_step_from(self) -> int:
-        """A sample after which the next train is known to be an address."""
-        highs = stays(self._spif, 1, self.pins.length)
-        known = [*highs.starts[highs.lengths >= self._time_out][:1], *self.resets.starts[:1]]
-        return int(min(known, default=self.pins.length))
+    def _train_rows(self) -> Iterator[tuple[Any, ...]]:
+        """For each train, the columns that `_pair_trains` unpacks."""
+        lows, highs = self._lows, self._highs_after
+        doubtful = self._violated | self._spoilt_ends
+        doubtful[LOWS] |= (self._violated & self._judged_by(START_UP))[HIGHS_BEFORE]
+        after_reset = np.append(False, self._enables)[:-1] | at_least(self._highs_before, self._time_out)
+        before_shutdown = np.append(self._shutdown, False)[1:]
+        for part in blocks(len(self._firsts)):
+            first, last = self._firsts[part], self._lasts[part]
+            low, stop = 2 * first + 1, 2 * last + 3
+            breaks = _first_within(self._breaks, low, stop)
+            columns = (
+                lows.starts[first],
+                lows.ends[first],
+                lows.ends[last],
+                highs.ends[last],
+                last - first + 1,
+                after_reset[first],
+                _first_within(doubtful, low, stop) >= 0,
+                breaks >= 0,
+                self._groups.damage[breaks] == LOST,
+                before_shutdown[last],
+            )
+            yield from zip(*(column.tolist() for column in columns), strict=True)
 
-    def _pair_trains(self) -> None:
-        """Walk the trains, taking them for address and data in turn."""
-        falls, rises, holds = (a.tolist() for a in (*self._lows, self._highs.lengths))
-        shutdown_next = [*self._shutdown.tolist()[1:], False]
-        rows, in_step_from = self._rows, self._in_step_from()
-        trusted = self._trusted_until(self._spif, DRIVER_PULSE)
-        address: int | None = None
-        opened, sure = 0, True
-        trains = zip(self._firsts.tolist(), self._lasts.tolist(), self._doubtful_trains(), strict=True)
-        for number, (first, last, doubtful) in enumerate(trains):
-            start, end, hold, edges = falls[first], rises[last], holds[last], last - first + 1
-            in_step = start >= in_step_from
-            if not number and not in_step:
-                rows[OUT_OF_STEP].append((start, rises[first]))
-            if address is None:
-                opened, sure = start, True
-            sure = sure and in_step and not doubtful and end < trusted
-            self._in_data[first : last + 1] = address is not None
+    def _pair_trains(self) -> Iterator[int]:
+        """Walk the trains, taking them for address and data in turn. Gives each one's fate."""
+        warn = {text: table.add for text, table in self._dropped.items()}
+        length, longest_hold = self.pins.length, self._reach(5000 * US)
+        notice: str | None = STARTS_OUT_OF_STEP
+        is_data = in_step = unsure = unsure_address = False
+        opened = 0
+        for start, rise, end, fall, edges, reset, doubtful, breaks, lost, shut_down in self._train_rows():
+            if reset:
+                in_step, notice = True, None
+            if not is_data:
+                if notice:
+                    warn[notice]((start, rise, 0))
+                opened, unsure, notice = start, False, None
+            if breaks and in_step:
+                in_step, notice = False, None if lost else OUT_OF_STEP
+            unsure = unsure or doubtful or not in_step
+            unsure_address = (unsure_address or not in_step) if is_data else unsure
+            hold = fall - end
+            still_open = hold < self._hold
+            fate = IS_DATA * is_data | UNSURE * unsure | ANY_REGISTER * (unsure_address and not still_open)
 
-            if hold < self._hold:
-                still_open = True
-            elif edges > (MOST_ADDRESS_EDGES if address is None else MOST_DATA_EDGES):
-                rows[LONG_ADDRESS if address is None else LONG_DATA].append((start, end, edges))
-                still_open = False
-            elif address is None:
-                address = edges - 1
-                rows["address"].append((start, end, address))
+            if still_open:
+                pass
+            elif edges > (MOST_DATA_EDGES if is_data else MOST_ADDRESS_EDGES):
+                warn[LONG_DATA if is_data else LONG_ADDRESS]((start, end, edges))
+                fate |= ANY_REGISTER * unsure
+                if unsure and in_step and not is_data:
+                    in_step, notice = False, OUT_OF_STEP
+            elif is_data:
+                proves_hold = fall < length or hold >= 500 * US * self.samplerate
+                fate |= SHOWN | HOLD_JUDGED * proves_hold
+            else:
                 still_open = hold < self._time_out
                 if not still_open:
-                    aside = "" if in_step else " (or this was data)"
-                    rows[NO_DATA].append((end, end + self._time_out, address, aside))
-                settled = not still_open or end + hold < self.pins.length
-                self._address_holds[last] = settled and (in_step or hold <= self._reach(5000 * US))
-            else:
-                rows["data"].append((start, end, edges - 1))
-                self.writes.append(Write(opened, end + self._hold, address, edges - 1, sure))
-                self._data_holds[last] = True
-                still_open = False
+                    warn[NO_DATA if in_step else NO_DATA_OUT_OF_STEP]((end, end + self._time_out, edges - 1))
+                judged = (not still_open or fall < length) and (in_step or hold <= longest_hold)
+                fate |= SHOWN | TIMED_OUT * (not still_open) | HOLD_JUDGED * judged
 
-            if still_open and shutdown_next[last]:
-                rows[SHUT_DOWN].append((opened, falls[last + 1]))
-            elif still_open and number == len(self._firsts) - 1:
-                rows[UNFINISHED].append((opened, self.pins.last_edge))
-            if not still_open or shutdown_next[last]:
-                address = None
+            if still_open and shut_down:
+                warn[SHUT_DOWN]((opened, fall, 0))
+            is_data = still_open and not shut_down
+            yield fate
+        if is_data:
+            warn[UNFINISHED]((opened, self.pins.last_edge, 0))
+
+    def _fated(self, bits: int, without: int = 0) -> Flags:
+        """For each train, whether its fate has all of `bits` and none of `without`."""
+        return self._fates & (bits | without) == bits
+
+    def _last_lows(self, bits: int, without: int = 0) -> Flags:
+        """For each low, whether it ends a train of such a fate."""
+        found = np.zeros_like(self._pulse)
+        found[self._lasts] = self._fated(bits, without)
+        return found
+
+    @property
+    def trains(self) -> Trains:
+        first, last = self._firsts, self._lasts
+        spans = self._lows.starts[first], self._lows.ends[last]
+        return Trains(*spans, last - first + 1, self._fated(0, IS_DATA), self._fated(TIMED_OUT))
+
+    @property
+    def pulse_trains(self) -> Ints:
+        """For each of `pulses`, its place in `trains`."""
+        return np.searchsorted(self._lasts, np.flatnonzero(self._members[LOWS]))
+
+    def _write_blocks(self) -> Iterator[tuple[Any, ...]]:
+        """The writes, some at a time, as a column for each field."""
+        firsts, lasts = self._firsts, self._lasts
+        completes, sure = self._fated(SHOWN | IS_DATA), self._fated(0, UNSURE)
+        for part in blocks(len(firsts)):
+            data = part.start + np.flatnonzero(completes[part])
+            spans = self._lows.starts[firsts[data - 1]], self._lows.ends[lasts[data]] + self._hold
+            yield *spans, lasts[data - 1] - firsts[data - 1], lasts[data] - firsts[data], sure[data]
+
+    def each_write(self) -> Iterator[Write]:
+        """As `writes`, without holding them."""
+        for columns in self._write_blocks():
+            yield from map(Write, *(column.tolist() for column in columns))
+
+    @cached_property
+    def writes(self) -> list[Write]:
+        return list(self.each_write())
+
+    @property
+    def upsets(self) -> Ints:
+        """The samples from which any register may differ from what the writes say: the `UNSURE` packets."""
+        holds = self._lows.ends[self._last_lows(ANY_REGISTER)] + self._hold
+        return np.sort(np.append(holds, self._levels.ends[self._breaks]))
 
     @property
     def horizon(self) -> int:
         """The last sample that a stacked decoder hears of: that of the `END` packet."""
         last, tick = self.pins.last_edge, self._reach(BUS_RESET)
         ticks = min((self.pins.length - last) // tick, MOST_TIME_PACKETS)
-        return last + ticks * tick * final_level(self._spif)
+        return last + ticks * tick * final_level(self._wire)
 
     def decoded(self) -> dict[str, int]:
         return {
-            "write": len(self.writes),
-            "shutdown": int(self._shutdown.sum()) if len(self._spif.edges) else 0,
+            "write": int(self._fated(SHOWN | IS_DATA).sum()),
+            "shutdown": int(self._shutdown.sum()) if len(self._wire.edges) else 0,
         }
 
+    def unsure(self) -> int:
+        return int(self._fated(SHOWN | IS_DATA | UNSURE).sum())
+
     def _rules(self) -> Iterator[Rule]:
-        pins, highs = self.pins, self._highs
-        yield judge(START_UP, pins, highs.pick(self._starts_up))
-        yield judge(LOW, pins, self._lows.pick(self._pulse & (self._lows.starts > 0)))
-        yield replace(judge(HIGH, pins, highs.pick(self._inside)), faults=self._high_faults)
-        yield replace(judge(ADDRESS_HOLD, pins, highs.pick(self._address_holds)), faults=self._hold_faults)
-        yield judge_with_cut(DATA_HOLD, pins, highs.pick(self._data_holds))
+        yield self._judge(START_UP)
+        yield self._judge(LOW)
+        yield replace(self._judge(HIGH), faults=self._high_faults)
+        yield replace(self._judge(ADDRESS_HOLD), faults=self._hold_faults)
+        yield self._judge(DATA_HOLD)
+
+    def _faulty_highs(self, limit: Limit) -> Iterator[tuple[str, Ints, Spans]]:
+        """For each class of fault: the lows that such a high follows, and the highs."""
+        judged = self._judged_by(limit)[HIGHS_AFTER]
+        for grade, cls in FAULT_CLASSES.items():
+            at = np.flatnonzero(judged & (self._grades[HIGHS_AFTER] == grade))
+            yield cls, at, self._highs_after.pick(at)
 
     def _high_faults(self) -> list[Series]:
         window = Window(HIGH, self.samplerate)
+        firsts, is_data = self._firsts, self._fated(IS_DATA)
 
         def word(samples: int, in_data: bool) -> str:
             hint = f", or a hold too short for {(DATA_HOLD if in_data else ADDRESS_HOLD).name}"
             return window.breach(samples) + hint * (samples > self._reach(250 * US))
 
-        return self._faults(window, self._highs, self._inside, word, self._in_data)
+        return [
+            Series(cls, *highs, word, highs.lengths, is_data[np.searchsorted(firsts, at, "right") - 1])
+            for cls, at, highs in self._faulty_highs(HIGH)
+        ]
 
     def _hold_faults(self) -> list[Series]:
-        window = Window(ADDRESS_HOLD, self.samplerate)
-        starts, lengths, reset = self._highs.starts, self._highs.lengths, self._reach(BUS_RESET)
-        cases = [lengths >= reset, self._highs.ends == self.pins.length]
-        stated = Spans(starts, starts + np.select(cases, [reset, self._time_out], lengths))
+        window, reset = Window(ADDRESS_HOLD, self.samplerate), self._reach(BUS_RESET)
 
         def word(samples: int, still_high: bool) -> str:
             return window.breach(samples) + ", and still high" * still_high
 
-        return self._faults(window, stated, self._address_holds, word, cases[0] | cases[1])
-
-    @staticmethod
-    def _faults(
-        window: Window, spans: Spans, judged: Flags, word: Callable[[int, bool], str], variant: Flags
-    ) -> list[Series]:
-        grades = window.grades(spans.lengths)
-        chosen = {cls: judged & (grades == grade) for grade, cls in FAULT_CLASSES.items()}
-        return [
-            Series(cls, *spans.pick(at), word, spans.lengths[at], variant[at]) for cls, at in chosen.items()
-        ]
+        found = []
+        for cls, _, highs in self._faulty_highs(ADDRESS_HOLD):
+            cases = [highs.lengths >= reset, highs.ends == self.pins.length]
+            stated = np.select(cases, [reset, self._time_out], highs.lengths)
+            found.append(Series(cls, highs.starts, highs.starts + stated, word, stated, cases[0] | cases[1]))
+        return found
 
     def _warnings(self) -> Iterator[Series]:
-        for text in (OUT_OF_STEP, LONG_ADDRESS, LONG_DATA, NO_DATA, SHUT_DOWN, UNFINISHED):
-            yield Series.of_rows("warning", text, self._rows[text])
-        yield self._one_sample_pulse(self._spif, 3 * US / 4)
+        for text, table in self._dropped.items():
+            starts, ends, numbers = table.columns
+            yield Series("warning", starts, ends, text, numbers)
+        yield from self._group_warnings()
 
     def _content(self) -> Iterator[Series]:
-        places = spread(self._lasts - self._firsts + 1)[1]
-        yield Series("pulse", *self._lows.pick(self._pulse), "Edge {}", places + 1)
-        yield Series.of_rows("address", "Address 0x{:02X}", self._rows["address"])
-        yield Series.of_rows("data", "Data 0x{:02X}", self._rows["data"])
-        yield Series.of_rows("write", _write, self.writes)
+        yield from self._train_series()
+        for starts, ends, *columns in self._write_blocks():
+            yield Series("write", starts, ends, _write, *columns)
 
-        start_up, length = self._reach(1 * MS), self.pins.length
-        enabled = self._highs.pick(
-            self._enables & ((self._highs.ends < length) | (self._highs.lengths >= start_up))
-        )
+        start_up, reset, length = self._reach(1 * MS), self._reach(BUS_RESET), self.pins.length
+        enabled = self._highs_after.pick(self._enables)
+        enabled = enabled.pick((enabled.ends < length) | (enabled.lengths >= start_up))
         yield Series("enable", enabled.starts, np.minimum(enabled.ends, enabled.starts + start_up), "Enable")
-        highs = stays(self._spif, 1, length)
-        idle = highs.starts[highs.lengths >= self._reach(BUS_RESET)]
-        yield Series(
-            "standby",
-            idle + start_up * np.isin(idle, enabled.starts),
-            idle + self._reach(BUS_RESET),
-            "Standby",
-        )
+        idle = self._levels.starts[::2][at_least(self._levels, reset)[::2]]
+        yield Series("standby", idle + start_up * np.isin(idle, enabled.starts), idle + reset, "Standby")
         asleep = self._lows.starts[self._shutdown]
         yield Series("shutdown", asleep, asleep + self._reach(SHUTDOWN), "Shutdown")
         yield Series("off", *self._lows.pick(self._off), "Off")
+
+    def _train_series(self) -> Iterator[Series]:
+        firsts, lasts = self._firsts, self._lasts
+        for part in blocks(len(self._pulse)):
+            at = part.start + np.flatnonzero(self._pulse[part])
+            places = at - firsts[np.searchsorted(firsts, at, "right") - 1]
+            yield Series("pulse", *self._lows.pick(at), "Edge {}", places + 1)
+        unsure = self._fated(UNSURE)
+        for cls, shown in (("address", self._fated(SHOWN, IS_DATA)), ("data", self._fated(SHOWN | IS_DATA))):
+            for part in blocks(len(shown)):
+                at = part.start + np.flatnonzero(shown[part])
+                spans = self._lows.starts[firsts[at]], self._lows.ends[lasts[at]]
+                yield Series(cls, *spans, partial(_train, cls.title()), lasts[at] - firsts[at], unsure[at])
+
+
+def _first_within(flags: Flags, starts: Ints, stops: Ints) -> Ints:
+    """The first flagged index of each of these ranges, which are in order; -1 if it has none."""
+    flagged = np.append(starts[0] + np.flatnonzero(flags[starts[0] : stops[-1]]), stops[-1])
+    first = flagged[np.searchsorted(flagged, starts)]
+    return np.where(first < stops, first, -1)
+
+
+def _train(name: str, value: int, unsure: bool) -> str:
+    return f"{name} 0x{value:02X}" + " (unsure)" * unsure
 
 
 def _write(address: int, data: int, sure: bool) -> str:

@@ -1,0 +1,118 @@
+"""What the models of chips that count pulses on one wire share: levels, their verdicts, and doubt."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from ledtrace.reference.blocks import blocks, blockwise
+from ledtrace.reference.groups import LOST, SOUND, SPIKE, Groups
+from ledtrace.reference.judge import Grades, Window, judge
+from ledtrace.reference.losses import LOST_TEXT, SPIKE_TEXT, doubts_about
+from ledtrace.reference.model import Doubt, PinModel
+from ledtrace.reference.rules import Limit, Rule, Verdict
+from ledtrace.reference.series import Series
+from ledtrace.reference.wires import Flags, Spans, between, final_level
+
+HIGHS_BEFORE, LOWS, HIGHS_AFTER = slice(0, -1, 2), slice(1, None, 2), slice(2, None, 2)
+"""Of the levels: each low, and the high on either side of it."""
+
+
+def at_least(spans: Spans, samples: int) -> Flags:
+    return blockwise(lambda starts, ends: ends - starts >= samples, *spans)
+
+
+class SingleWire(PinModel):
+    """Values: `pulses`, `spoilt` and `verdicts(rule)`."""
+
+    limits: ClassVar[tuple[Limit, ...]]
+    pulse_limits: ClassVar[tuple[Limit, Limit]]
+    """Of a pulse's low, and of the high between two."""
+    rests: ClassVar[tuple[Fraction, Fraction]]
+    """The times from which a high, and a low, part two groups."""
+    firm_limits: ClassVar[tuple[Limit, ...]] = ()
+    """Beside the pulses' own, the minimums that lost edges cannot seem to break."""
+
+    def _find_levels(self) -> None:
+        """The levels start and end with a high, which is empty if the wire is low there."""
+        self._wire, length = self.pins.wire(self.required[0]), self.pins.length
+        before, after = [0] * (2 - self._wire.initial), [length] * (2 - final_level(self._wire))
+        self._levels = between(np.concatenate((before, self._wire.edges, after)))
+        self._highs_before, self._lows, self._highs_after = (
+            Spans(self._levels.starts[part], self._levels.ends[part])
+            for part in (HIGHS_BEFORE, LOWS, HIGHS_AFTER)
+        )
+        self._whole = (self._levels.starts > 0) & (self._levels.ends < length)
+        self._limit_at = np.full(len(self._whole), -1, np.int8)
+        self._grades = np.zeros(len(self._whole), np.int8)
+
+    def _grade(self, limit: Limit, side: slice, which: Flags) -> None:
+        """Have these levels judged by a limit."""
+        window, index = Window(limit, self.samplerate), self.limits.index(limit)
+        starts, ends = self._levels.starts[side], self._levels.ends[side]
+        for part in blocks(len(which)):
+            at = part.start + np.flatnonzero(which[part])
+            self._grades[side][at] = window.grades(ends[at] - starts[at])
+            self._limit_at[side][at] = index
+
+    def _judged_by(self, *limits: Limit) -> Flags:
+        return np.logical_or.reduce([self._limit_at == self.limits.index(limit) for limit in limits])
+
+    def _assess(self) -> None:
+        """Find the groups, and lower the verdicts that they cannot prove. `_violated` stays as sampled."""
+        self._violated = self._grades == Verdict.VIOLATED
+        short = ~at_least(self._levels, self._reach(self.pulse_limits[0].minimum or Fraction()))
+        self._too_short = self._violated & short & self._judged_by(*self.pulse_limits)
+        loose = self._violated & ~self._too_short
+        for limit in self.firm_limits:
+            loose &= ~self._judged_by(limit)
+        rests = at_least(self._levels, self._reach(self.rests[0]))
+        rests[LOWS] = at_least(self._lows, self._reach(self.rests[1]))
+        self._members = self._whole & ~rests
+        self._groups = Groups(self._levels, self._members, loose, self.pulse_limits[0], self.samplerate)
+        damage = self._groups.damage
+        self._spoilt_ends = self._groups.closes & (damage != SOUND)
+        # A rest is judged with the pulse after it.
+        owner = np.where(rests, np.roll(damage, -1), damage)
+        self._grades[(self._violated & (owner == SPIKE)) | (loose & (owner == LOST))] = Verdict.MARGINAL
+
+    @property
+    def pulses(self) -> Spans:
+        """Each low that is neither cut nor a shutdown."""
+        return self._lows.pick(self._members[LOWS])
+
+    @property
+    def spoilt(self) -> Spans:
+        """Each group with lost edges or a spike."""
+        return self._groups.spans(self._groups.damage != SOUND)
+
+    def verdicts(self, rule: str) -> Grades:
+        """The `Verdict` on each of a rule's intervals."""
+        return self._grades[self._judged_by(*(limit for limit in self.limits if limit.name == rule))]
+
+    def _judge(self, limit: Limit) -> Rule:
+        return judge(limit, self.pins, self._levels, self._grades, among=self._judged_by(limit))
+
+    @cached_property
+    def _doubts(self) -> list[Doubt]:
+        lost, spikes = (self._groups.spans(self._groups.damage == kind) for kind in (LOST, SPIKE))
+        return doubts_about(self.required[0], self.samplerate, lost, spikes)
+
+    def doubts(self) -> list[Doubt]:
+        return list(self._doubts)
+
+    def _group_warnings(self) -> Iterator[Series]:
+        for doubt in self._doubts:
+            if doubt.cause == "spike":
+                at = self._groups.first_singles(SPIKE)
+                yield Series("warning", at, at + 1, SPIKE_TEXT)
+                continue
+            coarse = (self.pulse_limits[0].minimum or 0) * self.samplerate < 1
+            if coarse:
+                at = self._levels.starts[[self._groups.singles.argmax()]]
+                yield Series(
+                    "warning", at, at + 1, "A pulse of one sample: shorter ones may have been missed"
+                )
+            yield Series("warning", doubt.starts[coarse:], doubt.ends[coarse:], LOST_TEXT)
