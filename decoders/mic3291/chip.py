@@ -4,13 +4,26 @@ Left out: the boost converter and its protections.
 """
 
 from ledlib.machine import Pins
+from ledlib.pulses import Group
 from ledlib.timing import NEVER, VIOLATION, duration, rules_for
 from ledlib.units import SECOND, US
 from ledlib.wire import WireMachine
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .pd import Decoder
+    from typing import Protocol  # novermin
+
+    class Report(Protocol):
+        def show(self, class_id: str, start: int, end: int, texts: "list[str]") -> None: ...
+        def warn(self, start: int, end: int, text: str, brief: str) -> None: ...
+        def show_pulse(self, kind: str, start: int, end: int) -> None: ...
+        def show_mode(self, start: int, end: int, direction: int, sure: bool) -> None: ...
+        def show_shutdown(self, start: int, end: int) -> None: ...
+        def show_level(self, start: int, end: int, counter: "Counter", steps: int, coarse: bool) -> None: ...
+        def send_level(self, sample: int, counter: "Counter | None") -> None: ...
+        def send_unsure(self, sample: int) -> None: ...
+        def send_final(self, sample: int) -> None: ...
+
 
 # A low's kind is named by the rule of its window.
 SHORT, MODE_UP, MODE_DOWN, SHUTDOWN = "tPROG_LOW", "tMODE_UP", "tMODE_DOWN", "tSHUTDOWN"
@@ -53,6 +66,7 @@ class Counter:
     def __init__(self, level: "int | None") -> None:
         self.level = level
         self.sure = True
+        self.is_spoilt = False  # by the capture, so that not even the steps are sure
         self.direction = DOWN
         self.direction_told = level is not None
 
@@ -71,15 +85,18 @@ class _Burst:
 
 
 class MIC3291(WireMachine):
-    def __init__(self, pins: Pins, rate: int, initial: str, report: "Decoder") -> None:
+    def __init__(self, pins: Pins, rate: int, initial: str, report: "Report") -> None:
         self.rules = rules_for(LIMITS, rate, report.show)
-        super().__init__(pins, self.rules[SHORT], report.warn_one_sample)
+        gap, shutdown = self.rules["tDELAY"].reach, self.rules[SHUTDOWN].reach
+        super().__init__(pins, self.rules[SHORT], gap, shutdown, report.warn)
         self.report = report
         self.rate = rate
         self.counter = Counter(int(initial) if initial.isdigit() else None)
         self.is_off = initial == "off"
         self.is_auto = initial == "auto"
         self.burst = None  # type: _Burst | None
+        # The open group's mode pulses: span, direction, and whether that is told.
+        self.modes = []  # type: list[tuple[int, int, int, bool]]
         self.high_start = 0
         self.possible_startup = NEVER
         report.send_level(0, None if self.is_off else self.counter)
@@ -106,10 +123,19 @@ class MIC3291(WireMachine):
             self._cut_pulse(end)
         self.once_lasted(self.rules["tDELAY"].reach, self._gap)
 
+    def group_ended(self, group: Group, flaw: "str | None") -> None:
+        for start, end, direction, told in self.modes:
+            self.report.show_mode(start, end, direction, told and not flaw)
+        self.modes = []
+        if flaw:
+            self.counter.is_spoilt = True
+            self._lose_count(group.end)
+
     def finish(self) -> None:
+        self.end_group()
         self.counter.sure = False
         self._end_burst(self.last_edge)
-        self.report.leds.finish(self.last_edge)
+        self.report.send_final(self.last_edge)
 
     def _start_up(self, sample: int) -> None:
         self.is_off = False
@@ -119,28 +145,35 @@ class MIC3291(WireMachine):
         self.once_lasted(self.rules["tDELAY"].reach, self._gap)
 
     def _shut_down(self, start: int, end: int) -> None:
+        self.end_group()
         self._end_burst(start)
         self.is_off = True
         self.report.show_shutdown(start, end)
         self.report.send_level(end, None)
 
     def _gap(self, start: int, end: int) -> None:
+        self.end_group()
         self._end_burst(end, leds_turn_on=True)
 
     def _end_burst(self, end: int, leds_turn_on: bool = False) -> None:
         burst, self.burst = self.burst, None
         if burst and (burst.steps or (burst.is_preset and leds_turn_on)):
-            self.report.show_level(burst.start, end, self.counter, burst.steps, self.saw_one_sample)
+            # A group that is still open may yet prove spoilt, and a whole preset may have been missed.
+            has_single = bool(self.group and self.group.first_single)
+            if has_single or self.follows_lost_edges:
+                self.counter.sure, self.counter.is_spoilt = False, True
+            coarse = not self.pulse_rule.reach and (has_single or self.ever_lost_edges)
+            self.report.show_level(burst.start, end, self.counter, burst.steps, coarse)
             if leds_turn_on or not burst.is_preset:
                 self.report.send_level(end, self.counter)
 
     def _cut_pulse(self, end: int) -> None:
         self.report.show_pulse("cut", 0, end)
         self.burst = _Burst(0)
-        if end > self.rules[SHORT].most:
-            self.counter.sure = False
         if self.is_auto:
             self.possible_startup = end
+        elif end > self.rules[SHORT].most:
+            self.counter.sure = False
 
     def _pulse(self, start: int, end: int) -> None:
         kind = _nearest_kind(end - start, self.rate)
@@ -157,13 +190,13 @@ class MIC3291(WireMachine):
             self.report.show_pulse(kind, start, end)
             # A capture that starts with so short a high may have started inside this burst.
             if kind == SHORT and not self.high_start and start <= self.rules["tPROG_HIGH"].most:
-                self.counter.sure = False
+                self.counter.sure &= self.is_auto
         low_is_legal = self._judge(kind, start, end)
         if kind != SHORT:
             self.counter.direction_told = high_is_legal and low_is_legal
         if kind in (MODE_UP, MODE_DOWN):
             self.counter.direction = UP if kind == MODE_UP else DOWN
-            self.report.show_mode(start, end, self.counter)
+            self.modes.append((start, end, self.counter.direction, self.counter.direction_told))
 
     def _rule_of_high(self, kind: str, end: int) -> "str | None":
         """The rule for the high before a low of this kind."""
@@ -178,8 +211,11 @@ class MIC3291(WireMachine):
 
     def _judge(self, symbol: "str | None", start: int, end: int) -> bool:
         """Tell whether the interval may be legal. If it cannot be, the level is unsure from here on."""
-        if symbol and self.rules[symbol].judge(start, end):
-            self.counter.sure = False
-            self.report.leds.change(end, sure=False)
+        if symbol and self.violates(self.rules[symbol], start, end, symbol in (SHORT, "tPROG_HIGH")):
+            self._lose_count(end)
             return False
         return True
+
+    def _lose_count(self, sample: int) -> None:
+        self.counter.sure = False
+        self.report.send_unsure(sample)

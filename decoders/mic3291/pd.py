@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Declares the mic3291 decoder and words its annotations."""
 
 from ledlib import units
@@ -55,9 +56,9 @@ class Decoder(PinDecoder):
         width = " " + units.seconds(end - start, self.rate)
         self.show("pulse", start, end, [name + width] + [brief + width] * (brief != name) + [brief, letter])
 
-    def show_mode(self, start: int, end: int, counter: chip.Counter) -> None:
-        way = ("up" if counter.direction == chip.UP else "down") + ("" if counter.direction_told else "?")
-        self.show("mode", start, end, ["Count " + way, way.capitalize(), way[0].upper()])
+    def show_mode(self, start: int, end: int, direction: int, sure: bool) -> None:
+        way, mark = "up" if direction == chip.UP else "down", "" if sure else "?"
+        self.show("mode", start, end, [text + mark for text in ("Count " + way, way.title(), way[0].upper())])
 
     def show_shutdown(self, start: int, end: int) -> None:
         self.show("shutdown", start, end, ["Shutdown", "Off", "O"])
@@ -73,7 +74,10 @@ class Decoder(PinDecoder):
             ohms, per = self.rset.as_integer_ratio()
             detail = "%d mV, %s" % (millivolts, units.milliamps(millivolts * per, ohms))
         texts = ["Level %s (%s)" % (level, detail), "Level " + level, level] + ["L"] * (len(level) > 1)
-        self.show("level", start, end, with_remark(texts, ", if no pulse was missed" if coarse else ""))
+        remark = ", if no pulse was missed" * coarse + " (unsure)" * (
+            counter.level is None and counter.is_spoilt
+        )
+        self.show("level", start, end, with_remark(texts, remark))
 
     def send_level(self, sample: int, counter: "chip.Counter | None") -> None:
         """`counter` is None while the LEDs are off."""
@@ -81,3 +85,9 @@ class Decoder(PinDecoder):
         drive = None if level is None else chip.feedback_millivolts(level) / _FULL_MILLIVOLTS
         sure = not counter or counter.sure
         self.leds.change(sample, values=(level,), drive=(drive,), enabled=bool(counter), sure=sure)
+
+    def send_unsure(self, sample: int) -> None:
+        self.leds.change(sample, sure=False)
+
+    def send_final(self, sample: int) -> None:
+        self.leds.finish(sample)

@@ -6,6 +6,10 @@ frequency, on-time or duty breaks the datasheet.
 Connect PWM; EN is optional (else enabled). Set 'mode' to what the MIX pin selects.
 A steady signal is shown in growing pieces rather than a period at a time, and a
 level that lasts over 20 ms is 100% or 0% duty.
+
+Steps of duty and rests at 0% or 100% break no rule. A steady 10 to 100 Hz does;
+slower is taken for blinking. A period beside a high or low of one sample is marked
+unsure: sample faster, or check the probe for spikes.
 """
 
 import os

@@ -5,15 +5,15 @@ _STREAK_PERIODS = 32
 _LEAST_CHANGES = 4
 
 
-def _is_within_a_sample(readings: "set[tuple[int, int]]") -> bool:
-    return all(max(lengths) - min(lengths) <= 1 for lengths in zip(*readings))
+def _is_within_a_sample(periods: "set[tuple[int, int]]") -> bool:
+    return all(max(lengths) - min(lengths) <= 1 for lengths in zip(*periods))
 
 
 class JitterFilter:
     def __init__(self) -> None:
         self._restart()
 
-    def reading(self, measured: "tuple[int, int]") -> "tuple[int, int]":
+    def totals_for(self, measured: "tuple[int, int]") -> "tuple[int, int]":
         """The high and the period to take a duty from: as measured, or a jittering streak's totals."""
         if measured not in self.seen:
             if not (self._spans(measured) if self.totals else _is_within_a_sample(self.seen | {measured})):

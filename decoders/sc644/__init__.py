@@ -4,7 +4,8 @@ decoder stacks on sempulse. It shows each register write field by field, and the
 state that results: the current of BL1 to BL6, the LDO voltages, fades and sleep.
 
 Registers are known from a shutdown on, or once written. A '?' alone is unknown,
-and after a value it means unsure.
+and after a value it means unsure: it rests on an unsure write, on a current that
+was written during a fade, or on a register that a misread write may have changed.
 """
 
 import os

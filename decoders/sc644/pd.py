@@ -1,6 +1,8 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Declares the sc644 decoder and places its annotations."""
 
 from ledlib.host import WARNING_ROW, LedDecoder, declare_rows
+from ledlib.marks import marked
 from ledlib.packet import LedOutputs
 
 from . import registers as regs
@@ -41,6 +43,8 @@ class Decoder(LedDecoder):
         elif name == "SHUTDOWN":
             self.chip.shut_down(end)
             self.show("reset", start, end, ["Registers reset", "Reset", "R"])
+        elif name == "UNSURE":
+            self.chip.doubt_everything(end)
         elif name == "TIME":
             self.chip.advance(end)
         elif name == "END":
@@ -54,8 +58,9 @@ class Decoder(LedDecoder):
             self.warn(start, end, "Address 0x%02X is not used" % address, "Unused address")
             return
         value = data & register.mask
-        self.show("field", start, end, wording.field_texts(register.split(value)))
-        self.show("register", start, end, wording.register_texts(address, value, sure))
+        sure = sure and not self.chip.forbids(end, address, value)
+        self.show("field", start, end, marked(wording.field_texts(register.split(value)), sure))
+        self.show("register", start, end, marked(wording.register_texts(address, value), sure))
         if data != value:
             text = "Must-be-zero bits 0x%02X are set in register 0x%02X" % (data ^ value, address)
             self.warn(start, end, text, "Must-be-zero bits")
@@ -63,12 +68,13 @@ class Decoder(LedDecoder):
             self.warn(start, end, "Current code %d is reserved" % value, "Reserved code")
         self.chip.write(start, end, address, value, sure)
 
-    def show_backlights(self, start: int, end: int, sinks: "list[Sink]") -> None:
+    def show_backlights(self, start: int, end: int, sinks: "list[Sink]", sleeps: bool) -> None:
         # Two fades, or a fade and a write, may end close together, and would be drawn over each other.
         start, self.backlights_end = max(start, self.backlights_end), end
         states = [wording.sink_state(sink) for sink in sinks]
-        if set(states) == {"off"}:
-            self.show("sleep", start, end, ["Sleep: all backlights off", "Sleep", "S"])
+        if sleeps:
+            texts = ["Sleep: all backlights off", "Sleep", "S"]
+            self.show("sleep", start, end, marked(texts, "off?" not in states))
             return
         self.show("backlight", start, end, wording.backlight_texts(states))
 
@@ -87,7 +93,7 @@ class Decoder(LedDecoder):
             wording.BANK_NAMES[bank].lower() + "-fade",
             fade.start,
             end,
-            wording.fade_texts(bank, fade, reason),
+            marked(wording.fade_texts(bank, fade, reason), fade.sure),
         )
 
     def warn_fade_from_off(self, start: int, end: int, bank: int) -> None:

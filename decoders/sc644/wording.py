@@ -62,14 +62,13 @@ def field_texts(fields: "list[tuple[str, int]]") -> "list[str]":
     return _narrowing([" ".join(texts)] + briefs + ["F"])
 
 
-def register_texts(address: int, value: int, sure: bool) -> "list[str]":
+def register_texts(address: int, value: int) -> "list[str]":
     """PulseView shows the widest text that fits, so no mere label may be wider than a short value."""
     text = meaning(address, value)
-    doubt = "" if sure else "?"
-    briefs = [BANK_NAMES[address] + ": " + text + doubt] if address in BANK_NAMES else []
+    briefs = [BANK_NAMES[address] + ": " + text] if address in BANK_NAMES else []
     label = [_LABELS[address]] if address in _LABELS else []
-    longest = "%s: %s%s" % (regs.REGISTERS[address].name, text, "" if sure else " (unsure)")
-    return _narrowing([longest] + briefs + [text + doubt] + label + ["R"])
+    longest = "%s: %s" % (regs.REGISTERS[address].name, text)
+    return _narrowing([longest] + briefs + [text] + label + ["R"])
 
 
 def backlight_texts(states: "list[str]") -> "list[str]":

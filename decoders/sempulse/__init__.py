@@ -4,8 +4,11 @@ the address, a hold, and a train for the data. This decoder shows the pulses, th
 writes, the bus states, and where the timing breaks the SC644's datasheet. Sample
 SPIF at 2 MHz or more. Stack the sc644 decoder on it for that chip's registers.
 
-A write is marked unsure if its timing was violated, or if the capture started
-where an address could not be told from data.
+A write is marked unsure if its timing was violated, if pulses fell between samples
+or the probe caught a spike, or while an address cannot be told from data. That is
+so at the start of a capture and after a level of a doubtful length, until a
+shutdown or a high of over 5 ms. A violation that the capture may have caused is
+shown as marginal.
 """
 
 import os

@@ -1,7 +1,9 @@
-"""Declares the sempulse decoder and words its annotations. docs/chips/sempulse.md describes its packets."""
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""Declares the sempulse decoder and words its annotations. docs/spec/sempulse.md describes its packets."""
 
 from ledlib.host import TIMING_ROW, WARNING_ROW, PinDecoder, declare_rows
 from ledlib.machine import Pins
+from ledlib.marks import marked
 
 from .bus import LOWEST_RATE, MOST_EDGES, SemPulse
 
@@ -41,28 +43,30 @@ class Decoder(PinDecoder):
         self.send(0, 0, ["RATE", self.rate])
         return SemPulse(pins, self.rate, self)
 
-    def send_instant(self, name: str, sample: int) -> None:
-        self.send(sample, sample, [name, None])
+    def send_event(self, name: str, start: int, end: int) -> None:
+        self.send(start, end, [name, None])
 
     def show_pulse(self, start: int, end: int, count: int) -> None:
         self.show("pulse", start, end, ["Edge %d" % count, "%d" % count])
 
-    def show_train(self, part: str, start: int, end: int, value: int) -> None:
+    def show_train(self, part: str, start: int, end: int, value: int, sure: bool) -> None:
         name, digits = part.capitalize(), "%02X" % value
-        self.show(part, start, end, ["%s 0x%s" % (name, digits), "%s 0x%s" % (name[0], digits), digits])
+        texts = ["%s 0x%s" % (name, digits), "%s 0x%s" % (name[0], digits), digits]
+        self.show(part, start, end, marked(texts, sure))
 
     def show_write(self, start: int, end: int, address: int, data: int, sure: bool) -> None:
         pair = "0x%02X = 0x%02X" % (address, data)
-        long_doubt, doubt = ("", "") if sure else (" (unsure)", "?")
-        texts = ["Write " + pair + long_doubt, pair + doubt, "%02X=%02X%s" % (address, data, doubt), "W"]
-        self.show("write", start, end, texts)
+        self.show(
+            "write", start, end, marked(["Write " + pair, pair, "%02X=%02X" % (address, data), "W"], sure)
+        )
         self.send(start, end, ["WRITE", (address, data, sure)])
 
     def show_state(self, state: str, start: int, end: int) -> None:
         self.show(state, start, end, _STATE_TEXTS[state])
 
-    def warn_out_of_step(self, start: int, end: int) -> None:
-        self.warn(start, end, "The capture starts out of step: this train is taken as an address", "Assumed")
+    def warn_out_of_step(self, start: int, end: int, is_first: bool) -> None:
+        cause = "The capture starts out of step" if is_first else "Out of step"
+        self.warn(start, end, cause + ": this train is taken as an address", "Out of step")
 
     def warn_too_many(self, part: str, start: int, end: int, edges: int) -> None:
         text = "%s of %d edges, over %d: write dropped" % (part.capitalize(), edges, MOST_EDGES[part])

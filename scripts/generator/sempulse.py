@@ -51,9 +51,14 @@ def _scene(
     return Scene(name, shows, bus.wave, 8 * MHZ, Answers(STACK, texts, breaks))
 
 
-def _fault(rule: str, shows: str, bus: Driver, verdict: str) -> Scene:
+def _fault(rule: str, shows: str, bus: Driver, verdict: str, in_step: bool = True) -> Scene:
     """`bus` writes 0x03 to 0x05, in doubt. A sound write is added after it."""
-    texts = {"write": [write_text(5, 3, sure=False), write_text(1, 20)], "violation": [f"{rule} {verdict}"]}
+    texts = {
+        "write": [write_text(5, 3, False), write_text(1, 20, in_step)],
+        "violation": [f"{rule} {verdict}"],
+    }
+    if not in_step:
+        texts["warning"] = ["Out of step: this train is taken as an address"]
     return _scene(f"fault_{rule}", shows, bus.write(1, 20), texts, rule)
 
 
@@ -99,7 +104,7 @@ def _faults() -> Iterator[Scene]:
     bus = Driver().enable(setup=600 * US).write(5, 3)
     yield _fault("tSU", "a write 600 µs after enabling", bus, "600 µs < 1 ms min")
     bus = Driver().enable().pulse(low=300 * US).train(4).train(3)
-    yield _fault("tLO", "a low of 300 µs", bus, "300 µs > 250 µs max")
+    yield _fault("tLO", "a low of 300 µs", bus, "300 µs > 250 µs max", in_step=False)
     bus = Driver().enable().train(5).pulse(high=375 * NS).train(2)
     yield _fault("tHI", "a high of 375 ns", bus, "375 ns < 750 ns min")
 

@@ -1,4 +1,4 @@
-"""docs/chips/mic3291.md, beyond what the scenes show."""
+"""docs/spec/mic3291.md, beyond what the scenes show."""
 
 import pytest
 from decoder_bench import Decoded
@@ -27,8 +27,8 @@ def test_each_annotation_spans_what_it_describes():
         (0, 1500, "Off 1.5 ms"),
         (1500, 1640, "Level 15 (250 mV, 20.16 mA)"),
         (1750, 1880, "Mode up pulse 130 µs"),
-        (1750, 1880, "Count up"),
         (1890, 1900, "Step 10 µs"),
+        (1750, 1880, "Count up"),
         (1750, 2040, "Level 0 (25 mV, 2.02 mA)"),
     ]
 
@@ -95,7 +95,7 @@ def test_rset_sets_the_current():
 
 
 def test_a_glitch_makes_the_level_unsure_until_a_shutdown():
-    decoded = decode(Driver().restart().pulse().pulse(100 * NS).pulses(1).step(1).preset(6), rate=10 * MHZ)
+    decoded = decode(Driver().restart().pulse().pulse(100 * NS).pulses(1).step(1).preset(6), rate=20 * MHZ)
     assert decoded.texts("level") == [
         level_text(15),
         level_text(13, False),
@@ -156,4 +156,43 @@ def test_a_marginal_pulse_decodes_as_the_legal_one():
 def test_one_sample_pulses_at_a_low_rate_are_warned_of_once():
     decoded = decode(Driver().restart().step(3), rate=100 * KHZ)
     assert decoded.complaints == ["A pulse of one sample: shorter ones may have been missed"]
-    assert decoded.texts("level") == [level_text(15), level_text(12) + ", if no pulse was missed"]
+    assert decoded.texts("level") == [level_text(15), level_text(12, False) + ", if no pulse was missed"]
+
+
+def narrow_burst(bus, lows):
+    """At 1 or 2 MHz, a low of 100 ns falls between samples, and one of 400 ns holds one."""
+    for low in lows:
+        bus.wave.wait(800 * NS)
+        bus.pulse(low * NS, 20 * US - (800 + low) * NS)
+    bus.wave.wait(REST)
+    return bus
+
+
+@pytest.mark.parametrize(("rate", "broken"), [(MHZ, set()), (2 * MHZ, {"tPROG_LOW"})])
+def test_highs_that_a_lost_pulse_has_merged_are_no_violation(rate, broken):
+    decoded = decode(narrow_burst(Driver().restart(), [400, 100, 400, 400]), rate=rate)
+    assert decoded.broken_rules == broken
+    assert [text.split()[0] for text in decoded.texts("marginal")] == ["tPROG_HIGH"]
+    assert decoded.texts("warning") == ["Sample rate too low: pulses may have been missed"]
+
+
+def test_after_lost_edges_a_start_up_is_unsure_until_pulses_are_well_sampled():
+    decoded = decode(narrow_burst(Driver().restart(), [400, 400]).restart().preset(6).restart())
+    assert decoded.texts("level")[2:] == [level_text(15, False), level_text(6), level_text(15)]
+
+
+def test_a_spike_that_splits_a_mode_pulse_does_not_tell_the_direction():
+    decoded = decode(Driver().restart().pulse(UP, 125 * NS).pulse(DOWN - UP, REST), rate=8 * MHZ)
+    assert (decoded.texts("mode"), decoded.of("violation")) == (["Count up?", "Count down?"], [])
+
+
+def test_an_endless_train_gets_its_verdicts_before_it_ends():
+    bus = running()
+    for _ in range(300):
+        bus.pulse(high=50 * US)
+    classes = [each.class_id for each in decode(bus).annotations]
+    assert classes.index("violation") == 128
+
+
+def test_the_steps_of_an_unknown_level_are_marked_if_pulses_were_lost():
+    assert decode(narrow_burst(running(), [400] * 3)).texts("level") == ["Level ? (2 steps) (unsure)"]

@@ -1,4 +1,4 @@
-"""docs/chips/rt8532a.md, beyond what the scenes show."""
+"""docs/spec/rt8532a.md, beyond what the scenes show."""
 
 import pytest
 from decoder_bench import Decoded, without
@@ -62,12 +62,14 @@ def test_wherever_the_capture_is_cut_every_duty_is_one_that_was_sent():
             assert decoded.complaints == [], window
 
 
-def test_a_glitch_spoils_only_its_period():
+@pytest.mark.parametrize(("rate", "broken"), [(10 * MHZ, set()), (20 * MHZ, {"tON", "Dmin"})])
+def test_a_glitch_spoils_only_its_period_and_one_sample_may_be_noise(rate, broken):
     bus = Driver().dim(KHZ, 25, 3).close()
     bus.wave.at(2 * MS, "PWM", 1).at(2 * MS + 100 * NS, "PWM", 0)
-    decoded = decode(bus, rate=10 * MHZ)
+    decoded = decode(bus, rate=rate)
     assert decoded.texts("duty")[::3] == [duty_text(KHZ, 25)] * 2
-    assert decoded.complaints == ["tON 100 ns < 500 ns min", "Dmin 0.1% < 0.3% min"]
+    assert ["unsure" in text for text in decoded.texts("duty")[1:3]] == [not broken] * 2
+    assert decoded.broken_rules == broken
 
 
 def test_with_en_low_nothing_is_decoded_or_judged():
@@ -78,7 +80,7 @@ def test_with_en_low_nothing_is_decoded_or_judged():
         [],
     )
     unconnected = Decoded(bus.wave.capture(10 * MHZ), without(STACK, "en"))
-    assert (unconnected.of("shutdown"), unconnected.broken_rules) == ([], {"fPWM", "tON", "Dmin"})
+    assert (unconnected.of("shutdown"), unconnected.broken_rules) == ([], {"fPWM", "tON"})
 
 
 def test_a_pwm_edge_in_the_sample_of_an_en_edge_counts():
@@ -93,15 +95,21 @@ def test_a_line_with_no_edge_is_steady(level, duty):
     assert decoded.spans("duty") == [(0, 20_001), (20_001, 120_001), (120_001, 220_001)]
 
 
-@pytest.mark.parametrize(("low", "broken"), [(20_000, {"fPWM"}), (20_001, set())])
-def test_a_level_over_20_ms_is_no_slow_period(low, broken):
-    assert decode(Driver().dim(KHZ, 50, 2).hold((low - 500) * US).dim(KHZ, 50, 2)).broken_rules == broken
+@pytest.mark.parametrize("low", [9 * MS, 12 * MS, 25 * MS])
+def test_a_rest_is_neither_a_slow_period_nor_a_low_duty(low):
+    assert decode(Driver().dim(KHZ, 1, 2).hold(low).dim(KHZ, 1, 2), ":mode=mixed").complaints == []
+
+
+def test_one_short_period_that_no_step_explains_is_a_violation():
+    bus = Driver().dim(19 * KHZ, 19, 3).dim(25 * KHZ, 25, 1).dim(19 * KHZ, 19, 3)
+    assert decode(bus, rate=10 * MHZ).complaints == ["fPWM 25 kHz > 20 kHz max"]
 
 
 @pytest.mark.parametrize(("percent", "level"), [(10, "high"), (90, "low")])
 def test_a_pwm_far_too_slow_does_not_pass_for_steady(percent, level):
     warning = f"A {level} of 2.5 ms between steady levels: is the PWM under 100 Hz?"
-    assert decode(Driver().dim(40, percent, 4)).complaints == [warning] * 3
+    decoded = decode(Driver().dim(40, percent, 4))
+    assert (decoded.texts("warning"), decoded.broken_rules) == ([warning] * 3, {"fPWM"})
 
 
 @pytest.mark.parametrize("hertz", [100, 20 * KHZ])

@@ -1,4 +1,4 @@
-"""docs/chips/sc644.md and the datasheet's register map, beyond what the scenes show."""
+"""docs/spec/sc644.md and the datasheet's register map, beyond what the scenes show."""
 
 import pytest
 from decoder_bench import Decoded
@@ -19,7 +19,7 @@ from generator.sc644 import (
     powered,
 )
 from generator.sempulse import Driver
-from generator.wave import KHZ, MS, US
+from generator.wave import KHZ, MHZ, MS, NS
 
 # The register map: the bits that are not "always write a 0".
 USED_BITS = {0: 0x3F, 1: 0x1F, 2: 0x1F, 5: 0x0F, 6: 0x07, 7: 0x0F, 8: 0x0F, 9: 0x3F, 10: 0x07}
@@ -115,10 +115,8 @@ def test_a_shutdown_resets_every_register():
 
 
 def test_an_unsure_write_stays_unsure_until_it_is_repeated():
-    bus = (
-        powered().write(ENABLE, 1).train(MAIN).pulse(low=300 * US).train(19).write(ENABLE, 3).write(MAIN, 20)
-    )
-    decoded = decode(bus)
+    bus = powered().write(ENABLE, 1).train(MAIN).pulse(250 * NS).train(19).write(ENABLE, 3).write(MAIN, 20)
+    decoded = Decoded(bus.wave.capture(8 * MHZ), STACK)
     assert decoded.texts("register")[1] == "Main Backlight Current: 12 mA (unsure)"
     shown = [["12 mA?"], ["12 mA?"] * 2, ["12 mA"] * 2]
     assert decoded.texts("backlight") == [backlight_text(*sinks) for sinks in shown]
@@ -179,3 +177,36 @@ def test_two_fades_that_end_close_together_do_not_overlap_in_the_backlights_row(
     decoded = decode(bus.write(FADE, fade_bits(32, 32)).write(MAIN, 14).write(SUB, 14).idle(50 * MS))
     main, sub = decoded.of("main-fade", "sub-fade")
     assert decoded.spans("backlight")[-2:] == [(sub.start, main.end), (main.end, sub.end)]
+
+
+def test_a_write_with_an_unsure_address_may_have_changed_any_register():
+    bus = powered().write(LDO1, 6).pulse(250 * NS).write(0, 20).write(LDO2, 1)
+    decoded = Decoded(bus.wave.capture(8 * MHZ), STACK)
+    assert decoded.texts("ldo")[-1] == "LDO1 2.8 V?, LDO2 1.8 V, LDO3 off?, LDO4 off?"
+    assert decoded.texts("sleep") == [SLEEP + " (unsure)"]
+
+
+def test_a_low_that_may_have_been_a_shutdown_leaves_each_register_unsure_until_it_is_written():
+    decoded = decode(powered().write(LDO1, 6).pulse(9 * MS, 6 * MS).write(LDO2, 1).write(LDO1, 6))
+    assert [text.split(", LDO3")[0] for text in decoded.texts("ldo")[1:]] == [
+        "LDO1 2.8 V?, LDO2 1.8 V",
+        "LDO1 2.8 V, LDO2 1.8 V",
+    ]
+    assert [state["sure"] for _, state in decoded.leds] == [True, True, *[False] * (len(decoded.leds) - 2)]
+
+
+@pytest.mark.parametrize(("wait", "warned"), [(155, True), (161, False)])
+def test_a_fade_from_an_unknown_current_may_be_the_longest(wait, warned):
+    """Code 20 is at most 20 steps away, of 8 ms."""
+    decoded = decode(running().write(FADE, fade_bits(main=8)).write(MAIN, 20).idle(wait * MS).write(MAIN, 21))
+    assert decoded.complaints == ["Main current written during a fade"] * warned
+    assert ["unsure" in text for text in decoded.texts("register")] == [False, False, warned]
+
+
+@pytest.mark.parametrize("end", [lambda bus: bus.idle(500 * MS), lambda bus: bus.write(FADE, 0)])
+def test_every_write_is_warned_of_until_the_fade_has_surely_ended(end):
+    decoded = decode(
+        end(fading().write(MAIN, 21).write(MAIN, 21).write(MAIN, 22)).write(MAIN, 23).idle(50 * MS)
+    )
+    assert decoded.complaints == ["Main current written during a fade"] * 3
+    assert decoded.texts("backlight")[-1] == backlight_text("15 mA")

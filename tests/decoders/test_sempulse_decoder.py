@@ -1,4 +1,4 @@
-"""docs/chips/sempulse.md, beyond what the scenes show."""
+"""docs/spec/sempulse.md, beyond what the scenes show."""
 
 import pytest
 from decoder_bench import Decoded
@@ -120,14 +120,33 @@ def test_a_shutdown_drops_the_open_write():
 
 
 def test_a_glitch_in_a_train_spoils_only_its_write():
-    decoded = decode(Driver().enable().train(1).pulse(100 * NS).train(20).write(5, 6), 10 * MHZ)
+    decoded = decode(Driver().enable().train(1).pulse(100 * NS).train(20).write(5, 6), 20 * MHZ)
     assert decoded.texts("write") == [write_text(1, 21, sure=False), write_text(5, 6)]
     assert decoded.complaints == ["tLO 100 ns < 750 ns min"]
 
 
-def test_a_glitch_on_an_idle_bus_times_out():
-    decoded = decode(Driver().enable().pulse(100 * NS, 6 * MS).write(5, 6), 10 * MHZ)
-    assert (decoded.texts("write"), decoded.broken_rules) == ([write_text(5, 6)], {"tLO", "tHOLDA"})
+@pytest.mark.parametrize(("rate", "broken"), [(10 * MHZ, set()), (20 * MHZ, {"tLO"})])
+def test_a_glitch_on_an_idle_bus_times_out_and_one_sample_may_be_noise(rate, broken):
+    decoded = decode(Driver().enable().pulse(100 * NS, 6 * MS).write(5, 6), rate)
+    assert (decoded.texts("write"), decoded.broken_rules) == ([write_text(5, 6)], broken)
+    assert decoded.texts("warning")[0].startswith("Spike") == (not broken)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        lambda bus: bus.pulse(9500 * US, 2 * MS),
+        lambda bus: bus.pulse(high=400 * US).train(0),
+        lambda bus: bus.pulse(250 * NS, MS),
+    ],
+    ids=["short shutdown", "short hold", "lone glitch"],
+)
+def test_writes_are_unsure_from_a_doubt_in_the_framing_to_a_bus_reset(fault):
+    decoded = decode(fault(Driver().enable()).write(6, 1).write(7, 5).idle(6 * MS).write(1, 9), 8 * MHZ)
+    assert ["unsure" in text for text in decoded.texts("write")] == [True, True, False]
+    assert decoded.texts("write")[-1] == write_text(1, 9)
+    assert len(decoded.of("violation")) == 1, "the train that is left over is not the firmware's fault"
+    assert decoded.texts("warning")[0] == "Out of step: this train is taken as an address"
 
 
 def test_a_hold_short_by_less_than_a_sample_is_marginal_and_holds():
@@ -136,9 +155,13 @@ def test_a_hold_short_by_less_than_a_sample_is_marginal_and_holds():
     assert decoded.texts("write") == [write_text(1, 2)]
 
 
-@pytest.mark.parametrize(("rate", "sure"), [(500 * KHZ, False), (MHZ, True)])
+@pytest.mark.parametrize(("rate", "sure"), [(500 * KHZ, False), (MHZ, False), (1_500_000, True)])
 def test_a_kernel_drivers_pulses_at_a_low_rate(rate, sure):
     decoded = decode(Driver(width=1250 * NS).enable().write(9, 20), rate)
     (write,) = decoded.texts("write")
     assert write == write_text(9, 20) if sure else write.endswith("(unsure)")
-    assert decoded.complaints == ["A pulse of one sample: shorter ones may have been missed"]
+    warnings = [
+        "A pulse of one sample: shorter ones may have been missed",
+        "Sample rate too low: pulses may have been missed",
+    ]
+    assert decoded.texts("warning") == ([] if sure else warnings)

@@ -106,11 +106,6 @@ class PinDecoder(LedDecoder):
         if machine:
             machine.finish()
 
-    def warn_one_sample(self, start: int, end: int) -> None:
-        self.warn(
-            start, end, "A pulse of one sample: shorter ones may have been missed", "Sampled too slowly"
-        )
-
     def _refuse(self) -> bool:
         """Note what is wrong with the options or the rate, and tell whether that stops decoding."""
         error = self.option_error(self.options)
