@@ -6,7 +6,7 @@ from math import ceil, floor
 import numpy as np
 
 from ledtrace.reference.blocks import blocks
-from ledtrace.reference.judge import Grades, settling_rate, tally
+from ledtrace.reference.judge import CRYSTAL_ERROR, Grades, settling_rate, tally
 from ledtrace.reference.pwm import Pwm, after, before, touching, uneven, with_neighbours
 from ledtrace.reference.rules import Limit, Rule, Verdict, Worst
 from ledtrace.reference.wires import Flags, Ints
@@ -15,7 +15,6 @@ from ledtrace.reference.wires import Flags, Ints
 BAND_TOPS = (200, 500, 1000, 2000, 5000, 10_000, 20_000)
 LEAST = {"mixed": (18, 18, 20, 20, 30, 30, 60), "pwm": (2, 2, 4, 6, 15, 30, 60)}
 WHOLE = 10_000
-CRYSTAL_ERROR = Fraction(1, 5000)
 MEANING = "The share of each PWM period that is high, which must reach the least that the chip can dim to."
 
 

@@ -85,15 +85,15 @@ class _Burst(NamedTuple):
 
 
 class MIC3291(SingleWire):
-    """Values: `levels`, `shutdowns`, `current(level)` in mA, and `pulse_trains`."""
+    """Values: `levels`, `shutdowns`, and `current(level)` in mA."""
 
     id = "mic3291"
     required = ("dc",)
     defaults: ClassVar[Mapping[str, Any]] = {"initial": "auto", "rset": 12.4}
     lowest_rate = 31_250
     limits = (PROG_LOW, PROG_HIGH, MODE_UP, MODE_DOWN, TURN_OFF, DELAY, SETUP)
-    pulse_limits = (PROG_LOW, PROG_HIGH)
-    rests = (140 * US, 1260 * US)
+    low_windows = (PROG_LOW, MODE_UP, MODE_DOWN, TURN_OFF)
+    high_windows = (PROG_HIGH, DELAY, SETUP)
 
     def _read(self) -> None:
         """Describe each low, and the high before it."""

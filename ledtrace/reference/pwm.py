@@ -105,7 +105,8 @@ def _twins(lengths: Ints, whole: Flags, steady: Flags) -> tuple[Flags, Flags]:
 
 def _spike(lengths: Ints, whole: Flags, steady: Flags) -> Flags:
     earlier, later = _twins(lengths, whole, steady)
-    return ~earlier & ~later & (before(steady) | after(steady) | before(whole, 2) | after(whole, 2))
+    beyond = (side(whole, 2) | side(steady, 2) | side(steady) for side in (before, after))
+    return ~earlier & ~later & np.logical_or(*beyond)
 
 
 def _lost(lengths: Ints, whole: Flags, steady: Flags) -> Flags:

@@ -10,8 +10,7 @@ import numpy as np
 
 from ledtrace.reference import least_duty
 from ledtrace.reference.blocks import blockwise
-from ledtrace.reference.judge import Grades, Window, judge, settling_rate
-from ledtrace.reference.least_duty import CRYSTAL_ERROR
+from ledtrace.reference.judge import CRYSTAL_ERROR, Grades, Window, judge, settling_rate
 from ledtrace.reference.pieces import differs, doubling_pieces
 from ledtrace.reference.pwm import HIGHS, LOWS, Pwm, after, before, touching, with_neighbours
 from ledtrace.reference.rules import FAULT_CLASSES, Limit, Rule, Verdict

@@ -13,7 +13,7 @@ from ledtrace.reference.groups import LOST
 from ledtrace.reference.judge import Window
 from ledtrace.reference.rules import FAULT_CLASSES, Limit, Rule
 from ledtrace.reference.series import Series
-from ledtrace.reference.single_wire import HIGHS_AFTER, HIGHS_BEFORE, LOWS, SingleWire, at_least
+from ledtrace.reference.single_wire import HIGHS_AFTER, HIGHS_BEFORE, LOWS, SingleWire, Trains, at_least
 from ledtrace.reference.table import Table
 from ledtrace.reference.wires import Flags, Ints, Spans, final_level
 from ledtrace.reference.words import MS, US
@@ -32,6 +32,7 @@ ADDRESS_HOLD = Limit(
 )
 DATA_HOLD = Limit("tHOLDD", SPIF, 500 * US, meaning="How long SPIF is high after the data, to end the write.")
 BUS_RESET = SHUTDOWN = 10 * MS
+TURN_OFF = Limit("tSD", SPIF, SHUTDOWN, meaning="How long SPIF is held low to shut the chip down.")
 MOST_ADDRESS_EDGES, MOST_DATA_EDGES = 32, 64
 MOST_TIME_PACKETS = 100
 
@@ -66,27 +67,16 @@ class Write(NamedTuple):
     sure: bool
 
 
-class Trains(NamedTuple):
-    """Every train, from its first falling edge to its last rising edge."""
-
-    starts: Ints
-    ends: Ints
-    edges: Ints
-    is_address: Flags
-    timed_out: Flags
-
-
 class SemPulse(SingleWire):
-    """Values: `writes`, `trains`, `pulse_trains`, and `resets`, the spans of the shutdowns and of a
-    capture that starts off."""
+    """Values: `writes`, and `resets`, the spans of the shutdowns and of a capture that starts off."""
 
     id = "sempulse"
     required = SPIF
     lowest_rate = 8000
     limits = (START_UP, LOW, HIGH, ADDRESS_HOLD, DATA_HOLD)
-    pulse_limits = (LOW, HIGH)
+    low_windows = (LOW, TURN_OFF)
+    high_windows = (HIGH, ADDRESS_HOLD, DATA_HOLD, START_UP)
     firm_limits = (START_UP,)
-    rests = (500 * US, SHUTDOWN)
 
     def _read(self) -> None:
         """Describe each low, and the high after it."""

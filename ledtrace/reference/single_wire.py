@@ -1,9 +1,10 @@
 """What the models of chips that count pulses on one wire share: levels, their verdicts, and doubt."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,20 @@ from ledtrace.reference.losses import LOST_TEXT, SPIKE_TEXT, doubts_about
 from ledtrace.reference.model import Doubt, PinModel
 from ledtrace.reference.rules import Limit, Rule, Verdict
 from ledtrace.reference.series import Series
-from ledtrace.reference.wires import Flags, Spans, between, final_level
+from ledtrace.reference.wires import Flags, Ints, Spans, between, final_level
 
 HIGHS_BEFORE, LOWS, HIGHS_AFTER = slice(0, -1, 2), slice(1, None, 2), slice(2, None, 2)
 """Of the levels: each low, and the high on either side of it."""
+
+
+class Trains(NamedTuple):
+    """Every train, from its first falling edge to its last rising edge."""
+
+    starts: Ints
+    ends: Ints
+    edges: Ints
+    is_address: Flags
+    timed_out: Flags
 
 
 def at_least(spans: Spans, samples: int) -> Flags:
@@ -25,13 +36,13 @@ def at_least(spans: Spans, samples: int) -> Flags:
 
 
 class SingleWire(PinModel):
-    """Values: `pulses`, `spoilt` and `verdicts(rule)`."""
+    """Values: `pulses` with their `pulse_trains`, `trains`, `spoilt` and `verdicts(rule)`."""
 
     limits: ClassVar[tuple[Limit, ...]]
-    pulse_limits: ClassVar[tuple[Limit, Limit]]
-    """Of a pulse's low, and of the high between two."""
-    rests: ClassVar[tuple[Fraction, Fraction]]
-    """The times from which a high, and a low, part two groups."""
+    low_windows: ClassVar[tuple[Limit, ...]]
+    """What a firmware can aim a low at. The first is a pulse, and the last a shutdown."""
+    high_windows: ClassVar[tuple[Limit, ...]]
+    """Likewise. The first is the high between two pulses, and the second the one that ends a train."""
     firm_limits: ClassVar[tuple[Limit, ...]] = ()
     """Beside the pulses' own, the minimums that lost edges cannot seem to break."""
 
@@ -48,6 +59,9 @@ class SingleWire(PinModel):
         self._limit_at = np.full(len(self._whole), -1, np.int8)
         self._grades = np.zeros(len(self._whole), np.int8)
 
+    def _least(self, limit: Limit) -> int:
+        return self._reach(limit.minimum or Fraction())
+
     def _grade(self, limit: Limit, side: slice, which: Flags) -> None:
         """Have these levels judged by a limit."""
         window, index = Window(limit, self.samplerate), self.limits.index(limit)
@@ -63,15 +77,15 @@ class SingleWire(PinModel):
     def _assess(self) -> None:
         """Find the groups, and lower the verdicts that they cannot prove. `_violated` stays as sampled."""
         self._violated = self._grades == Verdict.VIOLATED
-        short = ~at_least(self._levels, self._reach(self.pulse_limits[0].minimum or Fraction()))
-        self._too_short = self._violated & short & self._judged_by(*self.pulse_limits)
+        short = ~at_least(self._levels, self._least(self.low_windows[0]))
+        self._too_short = self._violated & short & self._judged_by(self.low_windows[0], self.high_windows[0])
         loose = self._violated & ~self._too_short
         for limit in self.firm_limits:
             loose &= ~self._judged_by(limit)
-        rests = at_least(self._levels, self._reach(self.rests[0]))
-        rests[LOWS] = at_least(self._lows, self._reach(self.rests[1]))
+        rests = at_least(self._levels, self._least(self.high_windows[1]))
+        rests[LOWS] = at_least(self._lows, self._least(self.low_windows[-1]))
         self._members = self._whole & ~rests
-        self._groups = Groups(self._levels, self._members, loose, self.pulse_limits[0], self.samplerate)
+        self._groups = Groups(self._levels, self._members, loose, self.low_windows[0], self.samplerate)
         damage = self._groups.damage
         self._spoilt_ends = self._groups.closes & (damage != SOUND)
         # A rest is judged with the pulse after it.
@@ -82,6 +96,16 @@ class SingleWire(PinModel):
     def pulses(self) -> Spans:
         """Each low that is neither cut nor a shutdown."""
         return self._lows.pick(self._members[LOWS])
+
+    @property
+    @abstractmethod
+    def pulse_trains(self) -> Ints:
+        """For each of `pulses`, the number of its train or burst."""
+
+    @property
+    def trains(self) -> Trains | None:
+        """None unless trains alternate between address and data."""
+        return None
 
     @property
     def spoilt(self) -> Spans:
@@ -109,7 +133,7 @@ class SingleWire(PinModel):
                 at = self._groups.first_singles(SPIKE)
                 yield Series("warning", at, at + 1, SPIKE_TEXT)
                 continue
-            coarse = (self.pulse_limits[0].minimum or 0) * self.samplerate < 1
+            coarse = (self.low_windows[0].minimum or 0) * self.samplerate < 1
             if coarse:
                 at = self._levels.starts[[self._groups.singles.argmax()]]
                 yield Series(
