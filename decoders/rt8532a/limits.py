@@ -1,6 +1,6 @@
 """The RT8532A's limits on its PWM input, after Richtek's datasheet DS8532A-00."""
 
-from ledlib.timing import MARGINAL, VIOLATION, duration, frequency
+from ledlib.timing import CRYSTAL_PARTS, MARGINAL, VIOLATION, duration, frequency
 from ledlib.units import KHZ, NS
 
 FREQUENCY, ON_TIME = frequency("fPWM", 100, 20 * KHZ), duration("tON", 500 * NS)
@@ -15,15 +15,13 @@ _LEAST_DUTIES = {
 
 LEAST_CURRENT, MOST_CURRENT = 5, 50
 
-# An analyzer's crystal may be off by one part in this many.
-_CRYSTAL_PARTS = 5000
 # Slower than this may be meant as blinking.
 _BLINK_HERTZ = 10
 
 
 def shortest_blink(rate: int) -> int:
     """The fewest samples of a cycle that is certainly no dimming."""
-    return -(-rate * (_CRYSTAL_PARTS + 1) // (_BLINK_HERTZ * _CRYSTAL_PARTS)) + 1
+    return -(-rate * (CRYSTAL_PARTS + 1) // (_BLINK_HERTZ * CRYSTAL_PARTS)) + 1
 
 
 def duty_fault(mode: str, rate: int, high: int, period: int) -> "tuple[str, int] | None":
@@ -34,7 +32,7 @@ def duty_fault(mode: str, rate: int, high: int, period: int) -> "tuple[str, int]
     limit = next((least for top, least in bands if top * period >= rate), bands[-1][1])
     if high * DUTY_PARTS >= limit * period:
         return None
-    longest = (period + 1) * (_CRYSTAL_PARTS + 1)
-    lowest_limit = next((least for top, least in bands if top * longest > rate * _CRYSTAL_PARTS), limit)
+    longest = (period + 1) * (CRYSTAL_PARTS + 1)
+    lowest_limit = next((least for top, least in bands if top * longest > rate * CRYSTAL_PARTS), limit)
     is_certain = (high + 1) * DUTY_PARTS <= lowest_limit * (period - 1)
     return VIOLATION if is_certain else MARGINAL, limit
