@@ -108,7 +108,7 @@ CASES = [
     *cases(
         "rt8532a",
         US,
-        ("fPWM", 50, 10_000, "99 pwm H pwm L pwm 99", ""),
+        ("fPWM", 50, 10_000, "99 pwm H pwm L pwm H pwm L pwm 99", ""),
         ("tON", "0.5", None, "9 pwm X pwm 9", ""),
     ),
 ]
@@ -130,7 +130,8 @@ def test_one_sample_inside_on_and_beyond_the_limit(case):
     offsets = {clear: Verdict.PROVEN, clear - 1: Verdict.MET, 0: Verdict.MET, -clear: Verdict.VIOLATED}
     for offset, verdict in offsets.items():
         rule = only_rule_at_fault(case, rate, on + offset * case.side)
-        assert (rule.verdict, rule.violations, rule.marginals) == (verdict, int(offset < 0), 0)
+        intervals = max(case.script.count("H"), 1)
+        assert (rule.verdict, rule.violations, rule.marginals) == (verdict, intervals * (offset < 0), 0)
         assert rule.worst.end - rule.worst.start == on + offset * case.side
         assert (rule.worst.margin > 0, rule.worst.margin < 0) == (offset > 0, offset < 0)
 

@@ -1,5 +1,6 @@
 """The MIC3291, SemPulse and the SC644: worked examples from their datasheets and pages."""
 
+import numpy as np
 import pytest
 from reference_waves import MHZ, Wave, agreed, modelled, rules, texts, train, writes
 
@@ -92,3 +93,77 @@ def test_mic3291_a_failed_shutdown_ends_a_preset():
         (2000, 14, True),
         (2060, 13, False),
     ]
+
+
+def burst(*lengths, rate):
+    """MIC3291 levels of these lengths in samples, the first of them low, a long time after start-up."""
+    rest = rate // 500
+    return agreed(Wave("mic3291", rate, " dc ".join(map(str, [rest, rest, *lengths, rest]))))[0]
+
+
+@pytest.mark.parametrize(
+    ("rate", "lengths", "causes"),
+    [
+        pytest.param(MHZ, [2, 2, 2], [], id="no level of one sample"),
+        pytest.param(MHZ, [9, 9, 1, 9, 9], ["sample-rate"], id="a legal pulse can be missed"),
+        pytest.param(4 * MHZ, [9, 9, 1, 9, 9], ["spike"], id="no narrow side"),
+        pytest.param(4 * MHZ, [1, 9, 1, 9, 1], [], id="short pulses, evenly spaced"),
+        pytest.param(4 * MHZ, [1, 9, 1, 19, 1], ["sample-rate"], id="one of them lost"),
+        pytest.param(4 * MHZ, [1, 200, 1], ["sample-rate"], id="levels that may have run together"),
+        pytest.param(4 * MHZ, [1, 1, 2], ["sample-rate"], id="two in a row"),
+    ],
+)
+def test_what_spoils_a_group(rate, lengths, causes):
+    model = burst(*lengths, rate=rate)
+    assert [doubt.cause for doubt in model.doubts()] == causes
+    assert len(model.spoilt.starts) == len(model.warnings()) == len(causes)
+
+
+def test_lost_edges_excuse_a_long_level_but_no_short_one():
+    model = burst(1, 200, 1, rate=4 * MHZ)
+    assert model.verdicts("tPROG_LOW").tolist() == [Verdict.VIOLATED] * 2
+    assert model.verdicts("tPROG_HIGH").tolist() == [Verdict.MARGINAL]
+
+
+def test_an_endless_train_is_assessed_128_lows_at_a_time():
+    lengths = [9] * 601
+    lengths[300] = 1
+    model = burst(*lengths, rate=4 * MHZ)
+    assert [*map(int, np.ravel(model.spoilt))] == [16_000 + 255 * 9, 16_000 + 511 * 9 - 8]
+
+
+def test_mic3291_is_dark_from_a_shutdown_to_the_end_of_its_preset():
+    model = mic3291("500 dc 2000 dc 42 dc 9 dc 500", ":initial=5:rset=10", "dc")
+    states = [(state.sample, *state.values, *state.drive, state.enabled) for state in model.outputs()]
+    assert states == [
+        (0, 5, 0.4, True),
+        (1760, None, None, False),
+        (2500, None, None, False),
+        (2691, 14, 0.94, True),
+    ]
+    assert model.full_ma == 25
+
+
+def test_sempulse_is_out_of_step_from_a_short_shutdown_to_a_time_out():
+    script = (
+        writes((1, 4)) + f" spif 9500 spif 2000 {train(6)} 700 {train(1)} 700 {train(7)} 700 {train(5)} 6000"
+    )
+    bus, chip = agreed(Wave("sempulse", MHZ, f"{script} {train(2)} 700 {train(9)} 700"))
+    assert [write[2:] for write in bus.writes] == [(1, 4, True), (0, 6, False), (1, 7, False), (2, 9, True)]
+    assert (bus.unsure(), bus.doubts()) == (2, [])
+    assert bus.trains.timed_out.tolist() == [False] * 6 + [True] + [False] * 2
+    assert np.bincount(bus.pulse_trains).tolist() == bus.trains.edges.tolist() == [2, 5, 1, 7, 2, 8, 6, 3, 10]
+    assert chip.state.unsure == {0, 1, 5, 6, 7, 8, 9, 10}
+
+
+def test_sc644_warns_of_every_write_in_a_fade():
+    model = sc644((1, 4), (9, 1), (1, 31), *((1, code) for code in range(10, 16)))
+    assert texts(model, "warning") == ["Main current written during a fade"] * 6
+    assert model.unsure() == 6
+
+
+def test_sc644_outputs_follow_a_fade_step_by_step():
+    model = sc644((0, 1), (1, 4), (9, 7), (1, 7), 50_000)
+    steps = list({state.sample: state for state in model.outputs()}.values())[-4:]
+    assert [state.drive[0] * model.full_ma for state in steps] == [0.5, 1, 1.5, 2]
+    assert np.diff([state.sample for state in steps]).tolist() == [8000] * 3
