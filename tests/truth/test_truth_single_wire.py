@@ -27,10 +27,9 @@ class Firmware(Line):
     """Sends pulses of about one width, and breaks at most one rule on purpose."""
 
     def __init__(self, random, analyzer, windows, low, high):
-        # Limits on a time keep the analyzer's clock.
-        limits = {
-            rule: np.multiply(window, US / (1 + analyzer.ppm / 1e6)) for rule, window in windows.items()
-        }
+        # Limits on a time keep the analyzer's clock, and edges are rounded to picoseconds.
+        scale = US / (1 + analyzer.ppm / 1e6)
+        limits = {rule: np.multiply(window, scale) + [2e-12, -2e-12] for rule, window in windows.items()}
         super().__init__(limits)
         self.random = random
         self.low, self.high = low, high
