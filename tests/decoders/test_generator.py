@@ -60,7 +60,7 @@ def test_the_committed_folder_is_what_the_generator_makes(tmp_path):
     ],
 )
 def test_a_capture_that_misses_its_answers_is_not_recorded(wrong, tmp_path):
-    scene, path = SCENES["sempulse/fault_tLO.sr"], tmp_path / "scene.sr"
+    scene, path = SCENES["sempulse/fault_tSU.sr"], tmp_path / "scene.sr"
     write_sr(scene.capture(), path)
     assert len(record(path, replace(scene.answers, **wrong))) == 1
     assert list(tmp_path.iterdir()) == [path]

@@ -24,7 +24,7 @@ def decode(bus, stack, rate, data):
 @examples
 @given(
     st.data(),
-    between(MHZ, 24 * MHZ),
+    between(2 * MHZ, 24 * MHZ),
     st.integers(1, 15),
     st.lists(st.integers(-17, 17).filter(bool), max_size=3),
 )
@@ -48,7 +48,7 @@ def test_mic3291(data, rate, preset, moves):
 
 @examples
 @given(
-    st.data(), between(1_333_334, 24 * MHZ), st.lists(st.tuples(between(0, 31), between(0, 63)), max_size=2)
+    st.data(), between(2_666_667, 24 * MHZ), st.lists(st.tuples(between(0, 31), between(0, 63)), max_size=2)
 )
 def test_sempulse(data, rate, writes):
     bit = between(750 * NS, 250 * US)

@@ -28,8 +28,8 @@ class Firmware(Line):
 
     def __init__(self, random, analyzer, windows, low, high):
         # Limits on a time keep the analyzer's clock, and edges are rounded to picoseconds.
-        scale = US / (1 + analyzer.ppm / 1e6)
-        limits = {rule: np.multiply(window, scale) + [2e-12, -2e-12] for rule, window in windows.items()}
+        scale, rounding = US / (1 + analyzer.ppm / 1e6), np.array([2e-12, -2e-12])
+        limits = {rule: np.multiply(window, scale) + rounding for rule, window in windows.items()}
         super().__init__(limits)
         self.random = random
         self.low, self.high = low, high
