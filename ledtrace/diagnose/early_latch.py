@@ -47,9 +47,9 @@ def find(case: Case) -> Iterator[Evidence]:
     model = case.clocked
     text = (
         f"{model.latch_pin.upper()} latches inside a burst of clocks {times(len(at))}, "
-        f"{'first ' * (len(at) > 1)}{case.at(transfers.latches[at[0]])} after clock {before[0]:,} of "
-        f"{before[0] + after[0]:,}. The firmware probably latches as soon as the SPI's buffer is empty, with "
-        f"{counted(typical(after), 'bit')} still to go, so the outputs show the data out of place."
+        f"{case.first_at(bursts)}, after clock {before[0]:,} of {before[0] + after[0]:,}. The firmware "
+        f"probably latches as soon as the SPI's buffer is empty, with {counted(typical(after), 'bit')} still "
+        "to go, so the outputs show the data out of place."
     )
     fix = (
         "Wait until the SPI is idle (its busy flag is clear, or the last byte has been received), then latch."

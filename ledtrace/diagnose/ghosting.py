@@ -17,6 +17,8 @@ SHORTEST = 30e-9
 LEAST_UNPROBED_SHARE = 0.01
 # Ones in the place of this share of the row changes are a blanking word, for LEDs that are on at a 0.
 BLANKING_SHARE = 0.75
+# Data that has this share of a row's light is its own, even if the row before had it too.
+OWN_SHARE = 0.75
 
 
 def find(case: Case) -> Iterator[Evidence]:
@@ -76,9 +78,10 @@ def _ghosts(scan: Scan) -> tuple[Ints, Flags]:
 
 def _on_the_wrong_row(pieces: Lit) -> Ints:
     """Where one data is lit on two rows: the piece whose row shows other data too, or else the briefer."""
-    same_row = pieces.rows[1:] == pieces.rows[:-1]
-    suspect = np.append(False, same_row) | np.append(same_row, False)
-    before = np.flatnonzero((pieces.data[1:] == pieces.data[:-1]) & ~same_row)
+    first, last = runs(pieces.rows)
+    turn = np.repeat(np.add.reduceat(pieces.light, first), last - first + 1)
+    suspect = pieces.light < OWN_SHARE * turn
+    before = np.flatnonzero(pieces.data[1:] == pieces.data[:-1])
     after = before + 1
     later = suspect[after] & (~suspect[before] | (pieces.light[after] <= pieces.light[before]))
     return np.where(later, after, before)[suspect[before] | suspect[after]]

@@ -70,6 +70,18 @@ def test_equal_rows_cast_no_ghost(seed):
     assert panel.findings() == []
 
 
+@seeded(4)
+def test_a_row_that_keeps_the_data_of_the_one_before_is_no_ghost(seed):
+    panel = Panel(seed, QUICK, clocking="mode 0")
+    for turn in range(2 * panel.height + 1):
+        if turn % 2:
+            panel.select(turn % panel.height)
+            panel.idle(300)
+        else:
+            panel.turn(turn % panel.height, 300, "light latch select" if turn else "latch select light")
+    assert only("ghosting", panel.findings()).count == panel.height
+
+
 @seeded(20)
 def test_an_inverted_enable(seed):
     panel = Panel(seed, QUICK)
