@@ -1,4 +1,4 @@
-"""Sizes past which a file is refused. All are well above real use, and fit in 2 GiB of memory."""
+"""Sizes past which a file is refused. Reading within them takes under 2 GiB of memory."""
 
 CHANNELS = 1 << 18
 """Channels in a file. Each bit of a VCD's vectors is one."""
@@ -13,6 +13,8 @@ HEADER_BYTES = 16 << 20
 GAPS = 100_000
 """Chunks in a Logic 2 binary file."""
 EDGES_IN_MEMORY = 50_000_000
+EDGES_IN_2_GIB = 6_000_000
+"""So many can be checked in 2 GiB with any decoder and traffic. More are tried, as most need less."""
 CONVERTED_BYTES = 2 << 30
 """Samples written to a .sr, before compression."""
 SAMPLES = 1 << 62
@@ -32,3 +34,11 @@ def too_many_channels(count: int, limit: int = COLUMNS) -> str:
 
 def too_large(what: str, size: int, limit: int, way_out: str) -> str:
     return past(f"{what} has {size:,} bytes", f"{limit >> 20} MiB", way_out)
+
+
+def too_many_edges(count: int) -> str:
+    if count > EDGES_IN_MEMORY:
+        limit = f"{EDGES_IN_MEMORY:,} that are held in memory"
+    else:
+        limit = f"{EDGES_IN_2_GIB:,} that are sure to fit in 2 GiB, and there was no room for them"
+    return past(f"the channels in use have {count:,} edges", limit, "Take a part with --from and --to.")

@@ -73,6 +73,8 @@ class Capture(ABC):
     """The file itself, when sigrok reads from it just what `changes()` gives."""
     on_progress: Progress | None = None
     """Called by `changes()` with the fraction done."""
+    most_edges_held: int = 0
+    """By any call of `edges()` so far."""
 
     @abstractmethod
     def changes(self, channels: Sequence[int]) -> Iterator[Changes]:
@@ -85,18 +87,19 @@ class Capture(ABC):
     def edges(self, channels: Sequence[int]) -> Edges:
         """Read the given channels whole."""
         parts: list[list[Samples]] = [[] for _ in channels]
-        initial = held = 0
+        initial = count = 0
         for number, (block, flips) in enumerate(with_flips(self.changes(channels))):
             if number == 0:
                 initial = int(block.levels[0])
             for bit, part in enumerate(parts):
-                part.append(block.samples.compress(has_bit(flips, bit)))
-                held += len(part[-1])
-            if held > limits.EDGES_IN_MEMORY:
-                raise CaptureError(
-                    f"{self.path}: more than {limits.EDGES_IN_MEMORY:,} edges, the most that are held in "
-                    "memory. Take a part of it with --from and --to."
-                )
+                edges = block.samples.compress(has_bit(flips, bit))
+                count += len(edges)
+                # Past the limit they are only counted, for the message.
+                if count <= limits.EDGES_IN_MEMORY:
+                    part.append(edges)
+        if count > limits.EDGES_IN_MEMORY:
+            raise CaptureError(f"{self.path}: {limits.too_many_edges(count)}")
+        self.most_edges_held = max(self.most_edges_held, count)
         signals = []
         for bit, part in enumerate(parts):
             signals.append(Signal(initial >> bit & 1, np.concatenate(part)))

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from traceback import clear_frames
 from typing import TYPE_CHECKING
 
-from ledtrace.capture import ReadOptions
+from ledtrace.capture import ReadOptions, limits
 from ledtrace.cli import terminal
-from ledtrace.errors import Exit, LedtraceError, UsageError
+from ledtrace.errors import CaptureError, Exit, LedtraceError, UsageError
 
 if TYPE_CHECKING:
     from ledtrace.capture.model import Capture
@@ -27,7 +28,13 @@ def opened(path: Path, stack: str | None, options: ReadOptions, shown: str | Non
     job = open_job(path, stack, options, terminal.show_progress, shown)
     if job.origin:
         terminal.say(f"{path}: {job.describe_origin()}")
-    yield job
+    try:
+        yield job
+    except MemoryError as error:
+        if job.capture.most_edges_held <= limits.EDGES_IN_2_GIB:
+            raise
+        clear_frames(error.__traceback__)
+        raise CaptureError(f"{path}: {limits.too_many_edges(job.capture.most_edges_held)}") from None
     say_notes(job.capture)
 
 

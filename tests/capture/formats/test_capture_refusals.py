@@ -10,7 +10,17 @@ import zipfile
 import zlib
 
 import pytest
-from capture_files import dsl_members, irregular, kvdat, logic2_files, sal_members, save, sr_members, zipped
+from capture_files import (
+    Trace,
+    dsl_members,
+    irregular,
+    kvdat,
+    logic2_files,
+    sal_members,
+    save,
+    sr_members,
+    zipped,
+)
 
 from ledtrace.capture import limits, open_capture
 from ledtrace.capture.formats.common import text
@@ -157,7 +167,7 @@ def test_a_chunk_shorter_than_its_stated_size_stops_the_reading(tmp_path):
 
 def test_too_many_edges_to_hold(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "EDGES_IN_MEMORY", 100)
-    with pytest.raises(CaptureError, match=r"more than 100 edges.*--from and --to"):
+    with pytest.raises(CaptureError, match=r"have 120 edges, past the limit of 100 .*--from and --to"):
         open_capture(save(tmp_path, zipped(SR))).edges(range(9))
 
 
@@ -207,3 +217,16 @@ def test_huge_files_under_a_memory_cap(tmp_path):
     ]
     for line, cause in zip(result.stderr.splitlines(), causes, strict=True):
         assert cause in line
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap is Linux's")
+def test_edges_that_do_not_fit_end_only_their_own_capture(tmp_path):
+    for name, count in (("a.sal", 8_000_000), ("b.sal", 1000)):
+        members = sal_members(Trace(1_000_000, 50 * count, ("PWM",), ((0, ()),)), chunk=50 * count)
+        members["digital-1.bin"] = members["digital-1.bin"][:69] + struct.pack("<Q", count) + b"\x31" * count
+        (tmp_path / name).write_bytes(zipped(members))
+    script = 'ulimit -v 400000; exec "$0" -m ledtrace check --fast . -P rt8532a:pwm=PWM'
+    command = ["sh", "-c", script, sys.executable]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert result.returncode == 2 and "1 pass" in result.stdout
+    assert "a.sal: the channels in use have 7,999,999 edges, past the limit of 6,000,000" in result.stderr
