@@ -157,7 +157,6 @@ class MIC3291(SingleWire):
 
     @property
     def pulse_trains(self) -> Ints:
-        """For each of `pulses`, the number of its burst or preset."""
         return np.cumsum(self._begins)[self._members[LOWS]] - 1
 
     def _initial_doubt(self) -> bool:

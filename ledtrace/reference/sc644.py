@@ -11,7 +11,7 @@ import numpy as np
 from ledtrace.reference import sc644_map as chip
 from ledtrace.reference.model import NO_ROWS, Model, Outputs
 from ledtrace.reference.sc644_map import BANKS, FADE, LDOS, MILLIAMPS, REGISTERS
-from ledtrace.reference.sc644_state import State
+from ledtrace.reference.sc644_state import State, packed, unpacked
 from ledtrace.reference.sempulse import SemPulse, Write
 from ledtrace.reference.series import Series
 from ledtrace.reference.table import Table
@@ -25,6 +25,7 @@ OVERWRITTEN = {bank: f"{name.title()} current written during a fade" for bank, n
 WARNINGS = (UNUSED, NOT_ZERO, RESERVED, *FROM_OFF.values(), *OVERWRITTEN.values())
 ENDINGS = ("", "cancelled", "new rate", "overwritten", "shut down", "the capture ends")
 FULL_MA = 25
+EVERY_REGISTER = sum(1 << address for address in REGISTERS)
 TOP_CODE = len(MILLIAMPS) - 1
 
 
@@ -52,18 +53,14 @@ class SC644(Model):
     def __init__(self, bus: SemPulse) -> None:
         self._bus = bus
         self._registers: dict[int, int] = {}
-        self._unsure: frozenset[int] = frozenset()
-        self._written_unsure: frozenset[int] = frozenset()
+        self._unsure = self._written_unsure = 0
+        """A bit for each address."""
         self._fades: dict[int, Fade] = {}
         self._longest: dict[int, Fade] = {}
         """For each bank, the longest fade that may be running. It counts down to 0."""
-        # A state recurs, so each is held once and the tables hold its number.
-        self._states = [State()]
-        self._numbers: dict[tuple[Any, ...], int] = {}
-        self._changes, self._lights, self._ldos, self._written = Table(2), Table(3), Table(3), Table(5)
+        self._changes, self._lights, self._ldos, self._written = Table(3), Table(4), Table(4), Table(5)
         self._ended_fades = {bank: Table(8) for bank in BANKS}
         self._warned = {text: Table(4) for text in WARNINGS}
-        self.state = self._states[0]
         self._run()
 
     def _run(self) -> None:
@@ -82,21 +79,22 @@ class SC644(Model):
 
     @cached_property
     def history(self) -> list[tuple[int, State]]:
-        return [(sample, self._states[number]) for sample, number in self._changes]
+        return [(sample, unpacked(*state)) for sample, *state in self._changes]
 
-    def _record(self, sample: int) -> int:
-        """Gives the number of the state."""
-        fades = tuple((bank, fade.sure) for bank, fade in self._fades.items())
-        key = (*map(self._registers.get, REGISTERS), self._unsure, self._written_unsure, fades)
-        number = self._numbers.setdefault(key, len(self._states))
-        if number == len(self._states):
-            fading, doubted = frozenset(self._fades), frozenset(bank for bank, sure in fades if not sure)
-            self._states.append(
-                State({**self._registers}, self._unsure, fading, doubted, self._written_unsure)
-            )
-        self.state = self._states[number]
-        self._changes.add((sample, number))
-        return number
+    @property
+    def state(self) -> State:
+        return unpacked(*self._packed())
+
+    def _packed(self) -> tuple[int, int]:
+        fading = doubted = 0
+        for bank, fade in self._fades.items():
+            fading, doubted = fading | 1 << bank, doubted | (not fade.sure) << bank
+        return packed(self._registers, (self._unsure, fading, doubted, self._written_unsure))
+
+    def _record(self, sample: int) -> tuple[int, int]:
+        state = self._packed()
+        self._changes.add((sample, *state))
+        return state
 
     def _step_end(self, fade: Fade, step: int) -> int:
         return fade.start - (-step * fade.step_ms * self._bus.samplerate // 1000)
@@ -111,7 +109,7 @@ class SC644(Model):
             if end <= now:
                 last_step = self._step_end(self._fades[bank], self._fades[bank].steps - 1)
                 self._stop(bank, end, "")
-                self._lights.add((last_step, end, self._record(end)))
+                self._lights.add((last_step, end, *self._record(end)))
 
     def _stop(self, bank: int, now: int, why: str) -> int:
         """End a fade, and give the code that it has reached."""
@@ -124,16 +122,18 @@ class SC644(Model):
         self._fades = {bank: fade._replace(sure=False) for bank, fade in self._fades.items()}
 
     def _upset(self, now: int) -> None:
-        self._unsure = frozenset(REGISTERS)
+        before = self._unsure, self._fades
+        self._unsure = EVERY_REGISTER
         self._doubt_fades()
-        self._record(now)
+        if before != (self._unsure, self._fades):
+            self._record(now)
 
     def _reset(self, now: int) -> None:
         for bank in list(self._fades):
             self._stop(bank, now, "shut down")
         self._longest.clear()
         self._registers = dict.fromkeys(REGISTERS, 0)
-        self._unsure = self._written_unsure = frozenset()
+        self._unsure = self._written_unsure = 0
         self._record(now)
 
     def _warn(self, text: str, write: Write, number: int = 0, address: int = 0) -> None:
@@ -153,12 +153,12 @@ class SC644(Model):
             self._set_fades(write, value)
         self._written.add((start, end, address, value, sure))
         self._registers[address] = value
-        if not sure or address in self._unsure:
-            mark = frozenset.difference if sure else frozenset.union
-            self._unsure, self._written_unsure = (
-                mark(s, {address}) for s in (self._unsure, self._written_unsure)
-            )
-        (self._ldos if address in LDOS else self._lights).add((start, end, self._record(end)))
+        others, mark = ~(1 << address), (not sure) << address
+        self._unsure, self._written_unsure = (
+            self._unsure & others | mark,
+            self._written_unsure & others | mark,
+        )
+        (self._ldos if address in LDOS else self._lights).add((start, end, *self._record(end)))
 
     def _steps_left(self, bank: int, now: int) -> int:
         longest = self._longest.get(bank)
@@ -168,7 +168,7 @@ class SC644(Model):
         """Start or break a fade. False if the write is forbidden."""
         bank, now = write.address, write.end
         present = self._registers.get(bank)
-        certain = None if bank in self._unsure else present
+        certain = None if self._unsure >> bank & 1 else present
         if MILLIAMPS[code] is None:
             self._warn(RESERVED, write, code)
         fades, step_ms = chip.fade_setting(self._registers.get(FADE, 0), bank)
@@ -182,7 +182,7 @@ class SC644(Model):
                 self._stop(bank, now, "overwritten")
             self._warn(OVERWRITTEN[bank], write)
         elif present is not None and present != code and None not in (MILLIAMPS[present], MILLIAMPS[code]):
-            sure = write.sure and not self._unsure & {bank, FADE}
+            sure = write.sure and not self._unsure & (1 << bank | 1 << FADE)
             self._fades[bank] = Fade(now, present, code, step_ms, sure)
             if present == 0:
                 self._warn(FROM_OFF[bank], write)
@@ -206,7 +206,7 @@ class SC644(Model):
     def full_ma(self) -> float:
         return FULL_MA
 
-    def _fade_steps(self, bank: int) -> Iterator[tuple[int, int | None, int]]:
+    def _fade_steps(self, bank: int) -> Iterator[tuple[int, int, int]]:
         for _, _, done, start, origin, target, step_ms, _ in self._ended_fades[bank]:
             fade = Fade(start, origin, target, step_ms)
             yield from ((self._step_end(fade, step), bank, fade.code_after(step)) for step in range(done + 1))
@@ -214,14 +214,15 @@ class SC644(Model):
     def outputs(self) -> Iterator[Outputs]:
         if self._bus.refusal:
             return
-        changes = ((sample, None, number) for sample, number in self._changes)
-        state, reached = self._states[0], dict.fromkeys(BANKS, 0)
+        changes = ((sample, None, unpacked(*state)) for sample, *state in self._changes)
+        state, reached = State(), dict.fromkeys(BANKS, 0)
         yield Outputs(0, *_sinks(state, *reached.values()))
-        for sample, bank, number in merge(*map(self._fade_steps, BANKS), changes, key=itemgetter(0)):
+        events: Iterator[tuple[Any, ...]] = merge(*map(self._fade_steps, BANKS), changes, key=itemgetter(0))
+        for sample, bank, news in events:
             if bank is None:
-                state = self._states[number]
+                state = news
             else:
-                reached[bank] = number
+                reached[bank] = news
             yield Outputs(sample, *_sinks(state, *reached.values()))
 
     def decoded(self) -> dict[str, int]:
@@ -235,18 +236,17 @@ class SC644(Model):
         return [Series("warning", starts, ends, text, *numbers) for text, starts, ends, *numbers in tables]
 
     def _content(self) -> Iterator[Series]:
-        states = self._states
         starts, ends, *written = self._written.columns
         yield Series("field", starts, ends, _fields, *written)
         yield Series("register", starts, ends, _register, *written)
         yield Series("reset", *self._bus.resets, "Registers reset")
-        starts, ends, numbers = self._lights.columns
+        starts, ends, *state = self._lights.columns
         starts = np.maximum(starts, np.append(0, ends)[:-1])
-        asleep = np.array([state.asleep() for state in states])[numbers]
+        asleep = np.fromiter((_asleep(*row[2:]) for row in self._lights), np.bool_)
         for cls, at in (("backlight", ~asleep), ("sleep", asleep)):
-            yield Series(cls, starts[at], ends[at], lambda number: _backlights(states[number]), numbers[at])
-        starts, ends, numbers = self._ldos.columns
-        yield Series("ldo", starts, ends, lambda number: _ldos(states[number]), numbers)
+            yield Series(cls, starts[at], ends[at], _backlights, *(half[at] for half in state))
+        starts, ends, *state = self._ldos.columns
+        yield Series("ldo", starts, ends, _ldos, *state)
         for bank, name in BANKS.items():
             ends, ending, done, starts, *plan = self._ended_fades[bank].columns
             yield Series(f"{name}-fade", starts, ends, partial(_fade, name), ending, done, *plan)
@@ -281,15 +281,20 @@ def _register(address: int, value: int, sure: int) -> str:
     return f"{REGISTERS[address].name}: {chip.meaning(address, value)}{_mark(sure)}"
 
 
-def _backlights(state: State) -> str:
-    texts = state.backlights()
-    if state.asleep():
+@lru_cache(maxsize=1024)
+def _asleep(*state: int) -> bool:
+    return unpacked(*state).asleep()
+
+
+def _backlights(*state: int) -> str:
+    texts = unpacked(*state).backlights()
+    if _asleep(*state):
         return "Sleep: all backlights off" + _mark("off?" not in texts)
     return ", ".join(f"BL{n} {text}" for n, text in enumerate(texts, 1))
 
 
-def _ldos(state: State) -> str:
-    return ", ".join(f"LDO{n} {text}" for n, text in enumerate(state.ldos(), 1))
+def _ldos(*state: int) -> str:
+    return ", ".join(f"LDO{n} {text}" for n, text in enumerate(unpacked(*state).ldos(), 1))
 
 
 def _fade(bank: str, ending: int, done: int, origin: int, target: int, step_ms: int, sure: int) -> str:

@@ -2,9 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from ledtrace.reference import sc644_map as chip
-from ledtrace.reference.sc644_map import ENABLE, LDOS, MAIN, SELECT, SUB
+from ledtrace.reference.sc644_map import ENABLE, LDOS, MAIN, REGISTERS, SELECT, SUB
+
+_VALUE_BITS = 7
+"""Hold a register's value plus one, or 0 if it is unknown."""
+_PLACES = {address: _VALUE_BITS * place for place, address in enumerate(REGISTERS)}
+_SET_BITS = max(REGISTERS) + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,3 +61,20 @@ class State:
             return "?"
         doubt = (self.unsure | self.unsure_fades) & {ENABLE, *banks, *[SELECT] * (n > 1)}
         return ("off" if reading == "0 mA" else reading) + "?" * bool(doubt)
+
+
+def packed(registers: Mapping[int, int], sets: tuple[int, ...]) -> tuple[int, int]:
+    """A state as two numbers of 63 bits, for a table. `sets` are its other fields, with a bit an address."""
+    return (
+        sum([value + 1 << _PLACES[address] for address, value in registers.items()]),
+        sum([members << _SET_BITS * place for place, members in enumerate(sets)]),
+    )
+
+
+@lru_cache(maxsize=1024)
+def unpacked(registers: int, sets: int) -> State:
+    values = {address: (registers >> place) % 2**_VALUE_BITS - 1 for address, place in _PLACES.items()}
+    return State(
+        {address: value for address, value in values.items() if value >= 0},
+        *(frozenset(a for a in REGISTERS if sets >> _SET_BITS * place + a & 1) for place in range(4)),
+    )

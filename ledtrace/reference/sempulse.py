@@ -13,7 +13,15 @@ from ledtrace.reference.groups import LOST
 from ledtrace.reference.judge import Window
 from ledtrace.reference.rules import FAULT_CLASSES, Limit, Rule
 from ledtrace.reference.series import Series
-from ledtrace.reference.single_wire import HIGHS_AFTER, HIGHS_BEFORE, LOWS, SingleWire, Trains, at_least
+from ledtrace.reference.single_wire import (
+    HIGHS,
+    HIGHS_AFTER,
+    HIGHS_BEFORE,
+    LOWS,
+    SingleWire,
+    Trains,
+    at_least,
+)
 from ledtrace.reference.table import Table
 from ledtrace.reference.wires import Flags, Ints, Spans, final_level
 from ledtrace.reference.words import MS, US
@@ -110,13 +118,14 @@ class SemPulse(SingleWire):
     def _framing_breaks(self) -> Flags:
         """The last level of each group that breaks the framing."""
         groups, breaks = self._groups, np.zeros(len(self._members), np.bool_)
-        too_long = self._violated & ~self._too_short & self._judged_by(LOW, HIGH)
         if self._violated.any():
+            too_short = self._too_short()
+            too_long = self._violated & ~too_short & self._judged_by(LOW, HIGH)
             for at, starts in groups.batches():
                 low = at % 2 == 1
                 stretched, has_lows, has_seen = (
                     np.logical_or.reduceat(flags, starts)
-                    for flags in (too_long[at], low, low & ~self._too_short[at])
+                    for flags in (too_long[at], low, low & ~too_short[at])
                 )
                 breaks[at[groups.closes[at]]] = stretched | (has_lows & ~has_seen)
         return breaks | (groups.closes & (groups.damage == LOST))
@@ -210,7 +219,6 @@ class SemPulse(SingleWire):
 
     @property
     def pulse_trains(self) -> Ints:
-        """For each of `pulses`, its place in `trains`."""
         return np.searchsorted(self._lasts, np.flatnonzero(self._members[LOWS]))
 
     def _write_blocks(self) -> Iterator[tuple[Any, ...]]:
@@ -308,7 +316,7 @@ class SemPulse(SingleWire):
         enabled = self._highs_after.pick(self._enables)
         enabled = enabled.pick((enabled.ends < length) | (enabled.lengths >= start_up))
         yield Series("enable", enabled.starts, np.minimum(enabled.ends, enabled.starts + start_up), "Enable")
-        idle = self._levels.starts[::2][at_least(self._levels, reset)[::2]]
+        idle = self._levels.starts[HIGHS][at_least(self._side(HIGHS), reset)]
         yield Series("standby", idle + start_up * np.isin(idle, enabled.starts), idle + reset, "Standby")
         asleep = self._lows.starts[self._shutdown]
         yield Series("shutdown", asleep, asleep + self._reach(SHUTDOWN), "Shutdown")

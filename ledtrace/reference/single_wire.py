@@ -19,6 +19,7 @@ from ledtrace.reference.wires import Flags, Ints, Spans, between, final_level
 
 HIGHS_BEFORE, LOWS, HIGHS_AFTER = slice(0, -1, 2), slice(1, None, 2), slice(2, None, 2)
 """Of the levels: each low, and the high on either side of it."""
+HIGHS = slice(0, None, 2)
 
 
 class Trains(NamedTuple):
@@ -51,13 +52,13 @@ class SingleWire(PinModel):
         self._wire, length = self.pins.wire(self.required[0]), self.pins.length
         before, after = [0] * (2 - self._wire.initial), [length] * (2 - final_level(self._wire))
         self._levels = between(np.concatenate((before, self._wire.edges, after)))
-        self._highs_before, self._lows, self._highs_after = (
-            Spans(self._levels.starts[part], self._levels.ends[part])
-            for part in (HIGHS_BEFORE, LOWS, HIGHS_AFTER)
-        )
+        self._highs_before, self._lows, self._highs_after = map(self._side, (HIGHS_BEFORE, LOWS, HIGHS_AFTER))
         self._whole = (self._levels.starts > 0) & (self._levels.ends < length)
         self._limit_at = np.full(len(self._whole), -1, np.int8)
         self._grades = np.zeros(len(self._whole), np.int8)
+
+    def _side(self, side: slice) -> Spans:
+        return Spans(self._levels.starts[side], self._levels.ends[side])
 
     def _least(self, limit: Limit) -> int:
         return self._reach(limit.minimum or Fraction())
@@ -65,7 +66,7 @@ class SingleWire(PinModel):
     def _grade(self, limit: Limit, side: slice, which: Flags) -> None:
         """Have these levels judged by a limit."""
         window, index = Window(limit, self.samplerate), self.limits.index(limit)
-        starts, ends = self._levels.starts[side], self._levels.ends[side]
+        starts, ends = self._side(side)
         for part in blocks(len(which)):
             at = part.start + np.flatnonzero(which[part])
             self._grades[side][at] = window.grades(ends[at] - starts[at])
@@ -74,12 +75,15 @@ class SingleWire(PinModel):
     def _judged_by(self, *limits: Limit) -> Flags:
         return np.logical_or.reduce([self._limit_at == self.limits.index(limit) for limit in limits])
 
+    def _too_short(self) -> Flags:
+        """The levels that violate the minimum of a pulse rule."""
+        short = ~at_least(self._levels, self._least(self.low_windows[0]))
+        return self._violated & short & self._judged_by(self.low_windows[0], self.high_windows[0])
+
     def _assess(self) -> None:
         """Find the groups, and lower the verdicts that they cannot prove. `_violated` stays as sampled."""
         self._violated = self._grades == Verdict.VIOLATED
-        short = ~at_least(self._levels, self._least(self.low_windows[0]))
-        self._too_short = self._violated & short & self._judged_by(self.low_windows[0], self.high_windows[0])
-        loose = self._violated & ~self._too_short
+        loose = self._violated & ~self._too_short()
         for limit in self.firm_limits:
             loose &= ~self._judged_by(limit)
         rests = at_least(self._levels, self._least(self.high_windows[1]))
@@ -87,10 +91,13 @@ class SingleWire(PinModel):
         self._members = self._whole & ~rests
         self._groups = Groups(self._levels, self._members, loose, self.low_windows[0], self.samplerate)
         damage = self._groups.damage
-        self._spoilt_ends = self._groups.closes & (damage != SOUND)
         # A rest is judged with the pulse after it.
         owner = np.where(rests, np.roll(damage, -1), damage)
         self._grades[(self._violated & (owner == SPIKE)) | (loose & (owner == LOST))] = Verdict.MARGINAL
+
+    @property
+    def _spoilt_ends(self) -> Flags:
+        return self._groups.closes & (self._groups.damage != SOUND)
 
     @property
     def pulses(self) -> Spans:
@@ -117,7 +124,9 @@ class SingleWire(PinModel):
         return self._grades[self._judged_by(*(limit for limit in self.limits if limit.name == rule))]
 
     def _judge(self, limit: Limit) -> Rule:
-        return judge(limit, self.pins, self._levels, self._grades, among=self._judged_by(limit))
+        side = LOWS if limit in self.low_windows else HIGHS
+        among = self._limit_at[side] == self.limits.index(limit)
+        return judge(limit, self.pins, self._side(side), self._grades[side], among=among)
 
     @cached_property
     def _doubts(self) -> list[Doubt]:
