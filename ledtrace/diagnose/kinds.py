@@ -46,6 +46,8 @@ KINDS = (
     Kind("clock-phase"),
     Kind("glitch", hides=("capture-noise",)),
     Kind("chain-length"),
+    Kind("wrong-delay", hides=("interrupted", "other-chip")),
+    Kind("interrupted", hides=("other-chip",)),
     Kind("other-chip", hides=IDS, finder="misfit"),
     Kind("oe-polarity", hides=PICTURE_IDS),
     Kind("lit-while-shifting", hides=("ghosting",)),
