@@ -1,7 +1,6 @@
 """From what the user gave (a file, perhaps a stack, reading options) to a capture with its stack."""
 
 import os
-import shlex
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
@@ -15,6 +14,7 @@ from ledtrace.engine import library
 from ledtrace.engine.stack import Stack, bind, load_stage
 from ledtrace.engine.syntax import StageSpec, parse_stack
 from ledtrace.errors import LedtraceError
+from ledtrace.output import shell
 
 _STORED = "stack stored beside it"
 
@@ -38,7 +38,7 @@ class Job:
         return [word for flag, value in [("-P", self.stack.text), *flags] if value for word in (flag, value)]
 
     def describe_origin(self) -> str:
-        return f"{self.origin}: {shlex.join(self.arguments())}"
+        return f"{self.origin}: {shell.joined(self.arguments())}"
 
 
 def open_job(

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from PIL import Image, ImageChops, ImageGrab
 
 from ledtrace.errors import LedtraceError, UsageError
+from ledtrace.hosts import pulseview, pvs
+from ledtrace.hosts.pulseview_program import find_pulseview
 from ledtrace.job import Job, open_job
-from ledtrace.pulseview import pvs, session
-from ledtrace.pulseview.program import find_pulseview
 
 ROOT = Path(__file__).resolve().parent.parent
 WIDTH, HEIGHT = 1120, 1000
@@ -91,12 +91,12 @@ def photograph(shot: Shot) -> Image.Image:
     job = open_job(ROOT / "test_captures" / shot.capture, shot.stack)
     with (
         tempfile.TemporaryDirectory() as home,
-        session.prepared(find_pulseview(), job, view_settings(job, shot)) as launch,
+        pulseview.prepared(find_pulseview(), job, view_settings(job, shot)) as launch,
     ):
         # Nobody's theme or window layout gets into the picture, and nobody's is changed.
         launch.environment.update(dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_RUNTIME_DIR"), home))
         launch.environment.update(QT_QPA_PLATFORM="xcb", LC_ALL="C.UTF-8")
-        with session.started(launch):
+        with pulseview.started(launch):
             xdotool("mousemove", WIDTH + 100, 0)
             xdotool(
                 "search", "--sync", "--onlyvisible", "--name", "sr - PulseView", "windowsize", WIDTH, HEIGHT

@@ -2,6 +2,7 @@
 
 import functools
 import gc
+import glob
 import io
 import os
 import sys
@@ -104,8 +105,16 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     return app
 
 
+def _matching(argument: str) -> list[str]:
+    """The files that a `*` or `?` matches. A Windows shell leaves that to the program."""
+    is_pattern = "*" in argument or "?" in argument
+    return (is_pattern and sorted(glob.glob(argument.replace("[", "[[]")))) or [argument]
+
+
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    if sys.platform == "win32":
+        arguments = [name for argument in arguments for name in _matching(argument)]
     # Annotations hold µ, whatever the locale, and file names may hold anything.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -23,7 +23,7 @@ Folder = Annotated[
 def command(folder: Folder = None) -> Exit:
     """Copy the decoders to where PulseView and sigrok-cli find them."""
     from ledtrace.engine import library
-    from ledtrace.install import install
+    from ledtrace.hosts.install import install
 
     folder = folder or library.user_folder()
     kept = install(folder)

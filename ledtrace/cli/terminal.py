@@ -20,7 +20,15 @@ def begin_progress(label: str) -> None:
 
 
 def use_colour() -> bool:
-    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    wanted = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    if wanted and sys.platform == "win32":
+        # A Windows console prints escape sequences as they are, until it is told otherwise.
+        try:
+            from colorama import just_fix_windows_console
+        except ImportError:
+            return False
+        just_fix_windows_console()
+    return wanted
 
 
 def width() -> int | None:

@@ -9,7 +9,7 @@ from ledtrace.output.text import printable
 def command(folder: Folder = None) -> Exit:
     """Remove what `ledtrace install` copied, and nothing else."""
     from ledtrace.engine import library
-    from ledtrace.install import uninstall
+    from ledtrace.hosts.install import uninstall
 
     folder = folder or library.user_folder()
     kept = uninstall(folder)

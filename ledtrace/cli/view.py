@@ -1,5 +1,6 @@
 """ledtrace view"""
 
+import signal
 from contextlib import ExitStack
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
 from ledtrace.errors import Exit
+from ledtrace.output.signals import if_killed
 
 
 @shared.with_reading_flags
@@ -28,13 +30,14 @@ def command(
     options: ReadOptions,
 ) -> Exit:
     """Open a capture in PulseView, with the decoders set up."""
-    from ledtrace.pulseview import session
-    from ledtrace.pulseview.program import find_pulseview
+    from ledtrace.hosts import pulseview
+    from ledtrace.hosts.pulseview_program import find_pulseview
 
-    with session.stopping_as_interrupt(), ExitStack() as scratch:
+    # As after Ctrl-C, PulseView is closed and the scratch folder removed.
+    with if_killed(signal.default_int_handler), ExitStack() as scratch:
         # The notes on the capture come when this inner block ends, so before PulseView opens.
         with batch.opened(file, shared.one_stack(stacks), options) as job:
-            launch = scratch.enter_context(session.prepared(find_pulseview(program), job))
+            launch = scratch.enter_context(pulseview.prepared(find_pulseview(program), job))
         terminal.end_progress()
-        session.run(launch)
+        pulseview.run(launch)
     return Exit.OK

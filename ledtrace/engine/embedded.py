@@ -75,10 +75,11 @@ class Instance:
         place = f" at {Path(own[-1].filename).name}:{own[-1].lineno}" if own else ""
         return f"decoder {self.type.id} failed{place}: {type(error).__name__}: {error}"
 
-    def wait(self, conditions: Any) -> tuple[int, ...]:
-        self.decoder.matched = self.sampler.wait(conditions) or None
-        self.decoder.samplenum = self.sampler.sample
-        return self.sampler.pins()
+    def wait(self, conditions: Any = None) -> tuple[int, ...]:
+        decoder, sampler = self.decoder, self.sampler
+        decoder.matched = sampler.wait(conditions) or None
+        decoder.samplenum = sampler.sample
+        return sampler.pins_at(sampler.levels)
 
     def has_channel(self, channel: int) -> bool:
         if not 0 <= channel < len(self.type.channels):
@@ -156,6 +157,8 @@ def run(capture: Capture, stack: Stack, listener: Listener) -> None:
         running.failure = error
     flush()
     for instance in instances:
+        if isinstance(instance.failure, MemoryError):
+            raise instance.failure
         if instance.failure:
             raise DecoderError(f"{capture.path}: {instance.describe(instance.failure)}") from instance.failure
 
@@ -167,6 +170,7 @@ def _decode(capture: Capture, stack: Stack, first: Instance, flush: Callable[[],
     guarded = iter(lambda: _outside_decoder(next, blocks, None), None)
     first.sampler = Sampler(guarded, first.connected, len(pins))
     if first.inherits("wait"):
+        first.decoder.wait = first.wait
         first.decoder.edge_blocks = first.sampler.remaining_blocks
     first.decoder.decode()
 

@@ -18,7 +18,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries the decoders inside the package; a checkout has them beside it.
 BUNDLED_DECODERS = _PACKAGE / "decoders" if (_PACKAGE / "decoders").is_dir() else _PACKAGE.parent / "decoders"
 
-_SUBFOLDER = Path("libsigrokdecode", "decoders")
+SUBFOLDER = Path("libsigrokdecode", "decoders")
 _SYSTEM_DATA = ("/usr/local/share", "/usr/share", "/opt/homebrew/share")
 
 
@@ -64,18 +64,27 @@ class DecoderType:
 def user_folder() -> Path:
     """Where PulseView and sigrok-cli look for a user's own decoders."""
     if sys.platform == "win32":
-        return Path(os.environ.get("PROGRAMDATA", r"C:\ProgramData"), _SUBFOLDER)
-    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share", _SUBFOLDER)
+        return Path(os.environ.get("PROGRAMDATA", r"C:\ProgramData"), SUBFOLDER)
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share", SUBFOLDER)
 
 
 def system_folders() -> list[Path]:
-    return [Path(data, _SUBFOLDER) for data in _SYSTEM_DATA]
+    return [Path(data, SUBFOLDER) for data in (*_SYSTEM_DATA, *_listed("XDG_DATA_DIRS"))]
 
 
 def search_path() -> list[Path]:
-    """As in a host, SIGROKDECODE_DIR comes first. An installed copy never hides the bundled decoders."""
-    named = os.environ.get("SIGROKDECODE_DIR")
-    return [*([Path(named).resolve()] if named else []), BUNDLED_DECODERS, user_folder(), *system_folders()]
+    """In a host's order, except that an installed copy never hides the bundled decoders."""
+    named = [*reversed(_listed("SIGROKDECODE_PATH")), os.environ.get("SIGROKDECODE_DIR")]
+    return [
+        *(Path(name).resolve() for name in named if name),
+        BUNDLED_DECODERS,
+        user_folder(),
+        *system_folders(),
+    ]
+
+
+def _listed(variable: str) -> list[str]:
+    return [folder for folder in os.environ.get(variable, "").split(os.pathsep) if folder]
 
 
 def decoder_ids(folder: Path) -> list[str]:

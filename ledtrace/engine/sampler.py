@@ -1,6 +1,7 @@
 """libsigrokdecode's `wait()`, answered from edges instead of samples."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 Block = tuple[list[int], list[int], int]
@@ -59,32 +60,62 @@ class _Condition:
         return offset if offset < samples and self.rest.passes(levels, changes) else None
 
 
+class _Matches(dict[tuple[int, int], tuple[bool, ...] | None]):
+    """Conditions that can come true only where a pin changes. Maps (levels, changes) to those met, if any."""
+
+    def __init__(self, conditions: list[_Condition]) -> None:
+        self._conditions = conditions
+
+    def __missing__(self, key: tuple[int, int]) -> tuple[bool, ...] | None:
+        met = tuple(condition.gate.passes(*key) for condition in self._conditions)
+        self[key] = found = met if any(met) else None
+        return found
+
+
+@lru_cache(256)
+def _matches(listed: tuple[tuple[tuple[Any, Any], ...], ...], pin_count: int) -> _Matches | None:
+    if any(isinstance(key, str) or kind[:1] == "n" for terms in listed for key, kind in terms):
+        return None
+    return _Matches([_Condition(dict(terms), pin_count) for terms in listed])
+
+
 class Sampler:
     """A position in a capture. As in the host, a `wait()` first looks again at the sample it last matched."""
 
     def __init__(self, blocks: Iterator[Block], connected: int, pin_count: int) -> None:
         self._blocks = blocks
-        self._connected = connected
         self._pin_count = pin_count
         self._samples, self._levels_from, self._end = next(blocks)
         self._next = 1
         self._has_waited = False
+        self._wanted: Any = None
+        self._matches: _Matches | None = None
         self.sample = 0
         self.levels = self._levels_from[0]
-
-    def pins(self) -> tuple[int, ...]:
-        return tuple(
-            self.levels >> pin & 1 if self._connected >> pin & 1 else _UNCONNECTED
-            for pin in range(self._pin_count)
+        self.pins_at = lru_cache(1024)(
+            lambda levels: tuple(
+                levels >> pin & 1 if connected >> pin & 1 else _UNCONNECTED for pin in range(pin_count)
+            )
         )
 
     def wait(self, wanted: Any) -> tuple[bool, ...]:
         """Move to the first sample that meets any condition, and tell which it meets."""
+        if wanted != self._wanted or self._matches is None:
+            return self._wait_anew(wanted)
+        return self._matches[self.levels, 0] or self._next_change_in(self._matches)
+
+    def _wait_anew(self, wanted: Any) -> tuple[bool, ...]:
         wanted = wanted or {"skip": int(self._has_waited)}
         self._has_waited = True
         listed = [wanted] if isinstance(wanted, dict) else wanted
         if not any(listed):
             return ()
+        matches = _matches(tuple([tuple(terms.items()) for terms in listed]), self._pin_count)
+        if matches is not None:
+            # A copy, since a decoder may change its conditions in place.
+            self._wanted = dict(wanted) if isinstance(wanted, dict) else list(map(dict, wanted))
+            self._matches = matches
+            return matches[self.levels, 0] or self._next_change_in(matches)
         conditions = [_Condition(terms, self._pin_count) for terms in listed]
         for start, samples, changes in self._stretches():
             offsets = [condition.first_match(self.levels, changes, samples) for condition in conditions]
@@ -93,6 +124,27 @@ class Sampler:
                 self.sample = start + first
                 return tuple(offset == first for offset in offsets)
         raise EOFError("samples exhausted")
+
+    def _next_change_in(self, matches: _Matches) -> tuple[bool, ...]:
+        """Most waits are of this kind, and need no look at the samples between changes."""
+        before = self.levels
+        while True:
+            levels_from = self._levels_from
+            for index in range(self._next, len(levels_from)):
+                levels = levels_from[index]
+                if met := matches[levels, levels ^ before]:
+                    self.sample, self.levels, self._next = self._samples[index], levels, index + 1
+                    return met
+                before = levels
+            self.levels, self._next = before, len(levels_from)
+            if not self._read_block():
+                raise EOFError("samples exhausted")
+
+    def _read_block(self) -> bool:
+        if block := next(self._blocks, None):
+            self._samples, self._levels_from, self._end = block
+            self._next = 0
+        return bool(block)
 
     def remaining_blocks(self) -> Iterator[Block]:
         """Every change after the present sample, for a decoder that wants them all."""
@@ -113,8 +165,5 @@ class Sampler:
                 self._next += 1
                 yield stop, 1, before ^ self.levels
                 start = stop + 1
-            elif block := next(self._blocks, None):
-                self._samples, self._levels_from, self._end = block
-                self._next = 0
-            else:
+            elif not self._read_block():
                 return

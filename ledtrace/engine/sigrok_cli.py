@@ -5,7 +5,6 @@ after most of them. So a second copy runs beside it at the normal level, and wha
 standard error is a failure.
 """
 
-import os
 import re
 import shutil
 import subprocess
@@ -17,7 +16,7 @@ from typing import IO, Any
 
 from ledtrace.capture import write_sr
 from ledtrace.capture.model import Capture
-from ledtrace.engine import library
+from ledtrace.engine.environment import host_environment
 from ledtrace.engine.output import Listener, RawAnnotation
 from ledtrace.engine.stack import Stack
 from ledtrace.errors import DecoderError, UsageError
@@ -38,7 +37,9 @@ def run(capture: Capture, stack: Stack, listener: Listener) -> None:
         scratch = Path(name)
         path, channel_names = _input(capture, stack, scratch)
         command = [program, "-i", str(path), "-P", _stack_argument(stack, channel_names)]
-        command += ["-A", ",".join(stage.decoder.id for stage in stack.stages)]
+        # It refuses -A for a decoder without annotations.
+        if annotating := [stage.decoder.id for stage in stack.stages if stage.decoder.classes]:
+            command += ["-A", ",".join(annotating)]
         environment = host_environment(stack, scratch)
         complaints = running.enter_context(open(scratch / "stderr", "w+", encoding="utf-8", errors="replace"))
         quiet = running.enter_context(_started(command, environment, subprocess.DEVNULL, complaints))
@@ -53,26 +54,6 @@ def run(capture: Capture, stack: Stack, listener: Listener) -> None:
     if complaint or status or unread:
         cause = complaint or (f"exit status {status}" if status else f"unexpected output {unread[:200]!r}")
         raise DecoderError(f"{capture.path}: sigrok-cli failed: {_without_traceback(cause)}")
-
-
-def host_environment(stack: Stack, scratch: Path) -> dict[str, str]:
-    """An environment in which a sigrok host loads the very decoders of `stack`. May fill `scratch`."""
-    system = library.system_folders()
-    folders = [stage.decoder.folder for stage in stack.stages if stage.decoder.folder.parent not in system]
-    parents = {folder.parent for folder in folders} or {library.BUNDLED_DECODERS}
-    decoders = parents.pop() if len(parents) == 1 else _gather(folders, scratch / "decoders")
-    # The host embeds a Python of its own, which this one's settings would mislead.
-    inherited = {key: value for key, value in os.environ.items() if key not in ("PYTHONHOME", "PYTHONPATH")}
-    return inherited | {"SIGROKDECODE_DIR": str(decoders)}
-
-
-def _gather(folders: list[Path], target: Path) -> Path:
-    """A host takes one extra folder, so decoders from several are copied together."""
-    for folder in reversed(folders):
-        shutil.copytree(folder, target / folder.name, dirs_exist_ok=True)
-        if (folder.parent / "common").is_dir():
-            shutil.copytree(folder.parent / "common", target / "common", dirs_exist_ok=True)
-    return target
 
 
 def _input(capture: Capture, stack: Stack, scratch: Path) -> tuple[Path, dict[str, str]]:

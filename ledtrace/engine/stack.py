@@ -36,7 +36,7 @@ class Stack:
         return [kind for stage in self.stages for kind in stage.decoder.classes]
 
     def select(self, text: str | None) -> frozenset[AnnotationClass]:
-        """The classes that `-A text` shows: `a6282=latch:warnings,led_matrix`. None shows all."""
+        """The classes that `-A text` shows: `id=latch:warnings,id`. None shows all."""
         classes = {stage.decoder.id: stage.decoder.classes for stage in self.stages}
         chosen: set[AnnotationClass] = set()
         for part in text.split(",") if text else classes:

@@ -1,4 +1,4 @@
-"""sigrok-cli's syntax for a decoder stack: `sempulse:spif=D0,sc644`."""
+"""sigrok-cli's syntax for a decoder stack: `id:pin=CHANNEL:option=VALUE,id`."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,7 @@ from ledtrace.errors import UsageError
 
 _WORD = re.compile(r"[^:,=]*")
 _VALUE = re.compile(r'"((?:[^"]|"")*)"(?=[:,]|$)|((?:\\[:,\\"]|[^:,])*)')
-_EXAMPLE = "as in a6282:clk=D0:sdi=D1:chips=2"
+_EXAMPLE = "as in DECODER:clk=D0:sdi=D1:chips=2"
 
 
 @dataclass

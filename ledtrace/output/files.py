@@ -2,13 +2,14 @@
 
 import os
 import signal
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 from ledtrace.errors import UsageError
+from ledtrace.output.signals import if_killed
 
 
 @contextmanager
@@ -22,7 +23,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             with open(path, "wb") as file:
                 yield file
             return
-        with _removed_if_killed(scratch):
+        with if_killed(partial(_remove_and_die, scratch)):
             with open(scratch, "xb") as file:
                 yield file
             if target.exists():
@@ -35,23 +36,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             scratch.unlink()
 
 
-@contextmanager
-def _removed_if_killed(scratch: Path) -> Iterator[None]:
-    """`kill` and a closed terminal end Python without running its `finally` blocks."""
-
-    def remove_and_die(number: int, _: object) -> None:
-        with suppress(OSError):
-            scratch.unlink()
-        signal.signal(number, signal.SIG_DFL)
-        signal.raise_signal(number)
-
-    in_main = threading.current_thread() is threading.main_thread()
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if in_main and hasattr(signal, name)]
-    fatal = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
-    for number in fatal:
-        signal.signal(number, remove_and_die)
-    try:
-        yield
-    finally:
-        for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
+def _remove_and_die(scratch: Path, number: int, _: object) -> None:
+    with suppress(OSError):
+        scratch.unlink()
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)

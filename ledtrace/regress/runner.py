@@ -1,7 +1,6 @@
 """Compares one capture with its expectations, or records them."""
 
 import os
-import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from ledtrace.engine import Engine
 from ledtrace.engine.output import Listener, RawAnnotation
 from ledtrace.errors import Exit, LedtraceError, UsageError
 from ledtrace.job import Job, open_job, overridden
+from ledtrace.output import shell
 from ledtrace.output.text import printable
 from ledtrace.regress.diff import SHOWN, Change, UnreadableText, change_lines, exact_changes, first_changes
 from ledtrace.regress.marks import without_new_marks
@@ -75,7 +75,7 @@ def _compare(path: Path, request: Request, on_progress: Progress | None) -> Outc
     expected = expectations.read(path)
     if expected is None:
         raise UsageError(
-            f"{path}: no expectations. Record them with: ledtrace regress --update {shlex.quote(str(path))}"
+            f"{path}: no expectations. Record them with: ledtrace regress --update {shell.quoted(str(path))}"
         )
     if request.values and not holds_values(expected):
         raise UsageError(f"{path}: none of the recorded classes holds a value. Record more with --update -A.")
@@ -159,7 +159,7 @@ def _update(path: Path, request: Request, on_progress: Progress | None) -> Outco
     expectations.write(path, new)
     if old is None:
         return Outcome(
-            path, Exit.OK, "recorded", f"{total} of -P {shlex.quote(new.setup.stack)}", notes=notes
+            path, Exit.OK, "recorded", f"{total} of -P {shell.quoted(new.setup.stack)}", notes=notes
         )
     summary, lines = _exact_difference(exact_changes(old, new), old, new)
     details = dict.fromkeys([*_header_changes(old.setup, new.setup), *lines])

@@ -146,3 +146,19 @@ def test_a_failing_stacked_decoder_does_not_end_the_one_below(cli, sigrok_cli, t
     run = cli("decode", path, "-P", "mic3291:dc=DC,faulty", "--engine", engine)
     assert (run.status, "faulty" in run.err, "ZeroDivisionError" in run.err) == (3, True, True)
     assert run.out == cli("decode", path, "-P", "mic3291:dc=DC").out
+
+
+def test_a_stacked_decoder_without_annotations_runs_in_both(cli, sigrok_cli, tmp_path):
+    # A start, the address 0x50 for a write, an acknowledge and a stop.
+    steps = [
+        (1, 1),
+        (1, 0),
+        *((clock, bit) for bit in (1, 0, 1, 0, 0, 0, 0, 0, 0, 0) for clock in (0, 1)),
+        (1, 1),
+    ]
+    rows = [f"{scl},{sda}\n" for scl, sda in steps for _ in range(4)]
+    (tmp_path / "i2c.csv").write_text("SCL,SDA\n" + "".join(rows))
+    arguments = "decode", tmp_path / "i2c.csv", "--samplerate", "1MHz", "-P", "i2c:scl=SCL:sda=SDA,i2cfilter"
+    real = cli(*arguments, "--engine", "sigrok-cli")
+    assert (real.status, real.out) == (0, cli(*arguments).out)
+    assert "Address write: 50" in real.out

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from ledtrace import install
 from ledtrace.engine import library
+from ledtrace.hosts import install
 
 BUNDLED = library.BUNDLED_DECODERS
 DECODERS = ["a6282", "dm163", "led_matrix", "mic3291", "rt8532a", "sc644", "sempulse"]

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from ledtrace.capture import open_capture
-from ledtrace.pulseview import program
+from ledtrace.hosts import pulseview_program as program
 
 CAPTURES = Path(__file__).parents[2] / "test_captures"
 SEMPULSE = CAPTURES / "firmware/sempulse_lg_leds_sc654.sr"
@@ -142,6 +142,14 @@ def test_pulseview_runs_the_stack_with_its_options_on_awkward_names(spied, tmp_p
     assert (leds["samplerate"], leds["enabled"], leds["rows"][:3]) == (1_000_000, True, [None, 1, None])
 
 
+def test_the_decoders_get_past_a_launcher_like_that_of_macos(spied, tmp_path, tool):
+    script = f'#!/bin/sh\ncd /\nexport SIGROKDECODE_DIR=../nowhere\nexec {tool("pulseview")} "$@"\n'
+    launcher = executable(tmp_path / "pulseview.app/Contents/MacOS/pulseview", script)
+    capture = chain_vcd(tmp_path / "chain.vcd", ["NC", "CLK", "SDI", "LE"], [0x0003])
+    arguments = capture, "-P", "a6282:clk=CLK:sdi=SDI:le=LE,spy", "--pulseview", launcher.parents[2]
+    assert spied(*arguments, enough=lambda seen: len(seen) > 1)[1][2]["values"] == [1, 1, *[0] * 14]
+
+
 def test_pulseview_neither_reads_nor_changes_the_users_setup(spied, tmp_path):
     capture = tmp_path / "captures/run.sr"
     capture.parent.mkdir()
@@ -212,6 +220,7 @@ def test_a_missing_pulseview_says_how_to_get_it(cli, monkeypatch):
     ("platform", "place", "named"),
     [
         ("darwin", "home/Applications/PulseView.app/Contents/MacOS/pulseview", None),
+        ("darwin", "home/Applications/pulseview.app/Contents/MacOS/pulseview", None),
         ("darwin", "Nightly.app/Contents/MacOS/pulseview", "Nightly.app"),
         ("win32", "Program Files (x86)/sigrok/PulseView/pulseview.exe", None),
         ("linux", "PulseView-0.4.2.AppImage", "./PulseView-0.4.2.AppImage"),

@@ -35,6 +35,6 @@ def _usual_places() -> list[str]:
         return [str(Path(root, "sigrok", "PulseView", "pulseview.exe")) for root in roots if root]
     if sys.platform == "darwin":
         folders = Path("/Applications"), Path.home() / "Applications"
-        bundles = [bundle for folder in folders for bundle in sorted(folder.glob("PulseView*.app"))]
+        bundles = [bundle for folder in folders for bundle in sorted(folder.glob("[Pp]ulse[Vv]iew*.app"))]
         return [program for program in map(_inside_bundle, bundles) if program]
     return []

@@ -1,6 +1,5 @@
 """Prepares what PulseView needs in a scratch folder, and runs it."""
 
-import signal
 import subprocess
 import tempfile
 from collections.abc import Collection, Iterator, Sequence
@@ -13,11 +12,11 @@ from typing import NamedTuple
 from ledtrace.capture import write_sr
 from ledtrace.capture.model import MOST_AT_ONCE
 from ledtrace.capture.units import duration_text
-from ledtrace.engine.sigrok_cli import host_environment
+from ledtrace.engine.environment import host_environment
 from ledtrace.errors import UsageError
+from ledtrace.hosts import pvs
 from ledtrace.job import Job
 from ledtrace.output.text import printable
-from ledtrace.pulseview import pvs
 
 _SECONDS_TO_CLOSE = 3
 _FEW_CHANNELS, _MANY_CHANNELS = 5, 16
@@ -121,18 +120,3 @@ def started(launch: Launch) -> Iterator["subprocess.Popen[bytes]"]:
                 process.wait(_SECONDS_TO_CLOSE)
             except subprocess.TimeoutExpired:
                 process.kill()
-
-
-@contextmanager
-def stopping_as_interrupt() -> Iterator[None]:
-    """Treat `kill` and a closed terminal like Ctrl-C, so that the scratch folder is removed."""
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    # Under nohup, SIGHUP stays ignored.
-    defaults = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
-    for number in defaults:
-        signal.signal(number, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        for number in defaults:
-            signal.signal(number, signal.SIG_DFL)

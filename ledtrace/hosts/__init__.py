@@ -1,0 +1,1 @@
+"""Puts the decoders into the programs that load them: PulseView, sigrok-cli and pysigrok."""

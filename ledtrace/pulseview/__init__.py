@@ -1,1 +1,0 @@
-"""Opens a capture in PulseView, with its decoder stack set up."""
