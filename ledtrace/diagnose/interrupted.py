@@ -31,9 +31,15 @@ def _pauses(case: Case, misses: Misses) -> Evidence:
     text += f", {case.first_at(spans)}. An interrupt probably held the firmware up"
     # The chip's first kind of result is what its pulses set.
     kind = next(iter(misses.model.decoded()))
-    hit = (each for each in misses.model.annotations(kind) if each.start <= spans.starts[0] <= each.end)
-    value = next(hit, None)
-    text += f", so '{value.text}' may be wrong." if value else ", and the chip may have misread it."
+    hit = (
+        start
+        for series in misses.model.series()
+        if series.cls == kind
+        for start, end in zip(series.starts, series.ends, strict=True)
+        if start <= spans.starts[0] <= end
+    )
+    start = next(hit, None)
+    text += "." if start is None else f", so the {kind} that starts {case.at(start)} may be wrong."
     return case.evidence(spans, text, FIX, misses.pin)
 
 

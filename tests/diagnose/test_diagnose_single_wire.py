@@ -101,6 +101,7 @@ def test_one_pause_in_a_train_is_an_interrupt(pin, level, least, most, seed):
     times[index] = least * (most / least) ** random.random()
     finding = only("interrupted", diagnosed(pin, times, random))
     assert finding.count == 1
+    assert pin == "DC" or "so the write that starts at" in finding.text
     assert microseconds(finding.text) == pytest.approx(times[index], rel=0.02)
     assert microseconds(finding.text.partition(", at ")[2]) == pytest.approx(sum(times[:index]), rel=0.01)
 
