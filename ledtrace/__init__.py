@@ -1,4 +1,14 @@
-"""sigrok protocol decoders for LED driver chips, and the library that runs and checks them."""
+"""sigrok protocol decoders for LED driver chips, and the library that runs and checks them.
+
+The public names, beside those below:
+
+ledtrace.capture    Capture, Changes, Edges, MemoryCapture, Signal, find_captures, write_sr
+ledtrace.check      check_file, check_job, Conclusion, Difference, Result
+ledtrace.detect     complete
+ledtrace.diagnose   diagnose, Finding, IDS, PICTURE_IDS
+ledtrace.reference  run, model_class, rule_names, CHIPS, Annotation, Doubt, Limit, Model, Outputs, Rule,
+                    Series, Verdict, Worst
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -28,3 +38,8 @@ def __getattr__(name: str) -> Any:
             if found := getattr(import_module(f"ledtrace.{module}"), name, None):
                 return found
     raise AttributeError(f"module 'ledtrace' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    """So that `help` and completion know the names that are not imported yet."""
+    return sorted({*globals(), *__all__})

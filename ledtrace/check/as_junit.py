@@ -7,6 +7,7 @@ from typing import Literal
 from ledtrace.check import wording
 from ledtrace.check.as_text import difference_lines, warning_lines
 from ledtrace.check.result import Result
+from ledtrace.diagnose import Finding
 from ledtrace.errors import Exit, LedtraceError
 from ledtrace.output.junit import Case
 from ledtrace.reference import Rule, Verdict
@@ -19,6 +20,7 @@ def unchecked(path: Path, error: LedtraceError) -> Case:
 def checked(result: Result) -> Iterator[Case]:
     file = str(result.job.capture.path)
     details = [f"Decoded {wording.decoded(result)}.", *wording.advice(result)]
+    details += [_finding_text(result, finding) for finding in result.findings]
     details += warning_lines(result) if result.warnings else []
     yield Case(file, "decoded", "failure" if result.nothing_decoded else None, details[0], "\n".join(details))
     if reasons := wording.inconclusive(result):
@@ -31,9 +33,8 @@ def checked(result: Result) -> Iterator[Case]:
         yield Case(
             file, "not-judged", "failure" if result.fails_as_not_judged else "skipped", message, message
         )
-    for finding in result.findings:
-        detail = "\n".join([wording.finding_title(result, finding), finding.text, finding.fix])
-        yield Case(file, finding.id, "failure" if result.fails_on(finding) else None, finding.text, detail)
+    for finding in filter(result.fails_on, result.findings):
+        yield Case(file, finding.id, "failure", finding.text, _finding_text(result, finding))
     for rule in result.rules:
         message = _sentence(wording.cells(result, rule))
         detail = f"{message}\n{rule.limit.meaning}" if result.fails(rule) else message
@@ -43,6 +44,10 @@ def checked(result: Result) -> Iterator[Case]:
         yield Case(file, "cross-check", "error", agreement, "\n".join([agreement, *difference_lines(result)]))
     else:
         yield Case(file, "cross-check", None if result.cross_check else "skipped", agreement, agreement)
+
+
+def _finding_text(result: Result, finding: Finding) -> str:
+    return f"Finding: {wording.finding_title(result, finding)}\n  {finding.text}\n  Fix: {finding.fix}"
 
 
 def _outcome(result: Result, rule: Rule) -> Literal["failure", "skipped"] | None:

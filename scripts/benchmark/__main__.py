@@ -17,6 +17,7 @@ _ROOT = Path(__file__).resolve().parents[2]
 _LEDTRACE = str(Path(sys.executable).with_name("ledtrace"))
 
 _DENSE = "a6282:clk=CLK:sdi=R1:le=LATCH:oe=#OE:chips=2"
+_SPI = "spi:clk=CLK:mosi=R1:wordsize=16"
 _SPARSE = "sempulse:spif=SPIF"
 _DETECT = "import sys; from ledtrace.job import open_job; open_job(sys.argv[1])"
 _PINS = "a6282:clk=CLK:sdi=SDI:le=LE"
@@ -63,7 +64,7 @@ class Bench:
     def dense(self) -> Iterator[str]:
         path, output = self.capture("dense.sr"), self.folder / "output"
         yield from self.compare(
-            ("`spi` in sigrok-cli", _sigrok(path, "-P", "spi:clk=CLK:mosi=R1:wordsize=16"), None),
+            ("`spi` in sigrok-cli", _sigrok(path, "-P", _SPI), None),
             ("`a6282` in sigrok-cli", _sigrok(path, "-P", _DENSE), 1.5),
             ("the same with `bits=each`", _sigrok(path, "-P", f"{_DENSE}:bits=each"), None),
             ("`ledtrace decode`", _decode(path, _DENSE), 0.6),
@@ -122,6 +123,14 @@ class Bench:
                 (f"`ledtrace check --fast`, `{chip}`", _check(path, stack, "--fast"), None),
             )
 
+    def stock(self) -> Iterator[str]:
+        for name, stack in (("dense", _SPI), ("sparse", "timing:data=SPIF")):
+            path, label = self.capture(f"{name}.sr"), f"`{stack.partition(':')[0]}`, {name}"
+            yield from self.compare(
+                (f"{label}, in sigrok-cli", _sigrok(path, "-P", stack), None),
+                (f"{label}, in `ledtrace decode`", _decode(path, stack), None),
+            )
+
     def formats(self) -> Iterator[str]:
         for kind, reader in (("VCD", "vcd"), ("CSV", "csv:header=yes:samplerate=1000000")):
             path = self.capture(f"changes.{kind.lower()}")
@@ -146,8 +155,8 @@ class Bench:
         yield f"| the first line of `decode`, dense × 10 | {first:.2f} | | | |"
 
 
-_GROUPS = ("dense", "sparse", "growth", "chain", "chips", "formats", "start")
-_NEED_HUB75 = {"dense", "growth", "start"}
+_GROUPS = ("dense", "sparse", "growth", "chain", "chips", "stock", "formats", "start")
+_NEED_HUB75 = {"dense", "growth", "stock", "start"}
 
 
 def main() -> None:

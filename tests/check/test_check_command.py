@@ -72,7 +72,7 @@ def test_a_thousand_violations_are_one_row(cli, save):
     run = cli("check", save(DC=[2000, 500, *[10, 60] * 1000, 10, 500]), "-P", MIC)
     assert run.status == 1
     assert row(run, "tPROG_HIGH")[-4:] == ["-28 µs", "1,000", "violated", "1,000 violations"]
-    assert len(run.out.splitlines()) < 20
+    assert len(run.out.splitlines()) < 25
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,7 @@ def test_a_finding_stands_above_the_rules_and_fails_nothing(check, blinking, fas
     assert (run.status, finding["id"], finding["fails"]) == (0, "flicker", False)
     assert "12 Hz" in finding["text"]
     assert run.out.index(finding["text"]) < run.out.index(finding["fix"]) < run.out.index("\nrule ")
-    assert finding["fix"] in run.cases["flicker"][1]
+    assert finding["fix"] in run.cases["decoded"][1]
     assert [each.id for each in check_file(blinking[0], PWM, fast=bool(fast)).findings] == ["flicker"]
 
 

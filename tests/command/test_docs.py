@@ -47,5 +47,5 @@ def test_each_chips_example_decodes(cli, monkeypatch, page):
 
 def test_the_python_example_runs(capsys, monkeypatch):
     monkeypatch.chdir(ROOT)
-    exec(re.search(r"```python\n(.*?)```", text_of(ROOT / "docs" / "decode.md"), re.S)[1], {})
-    assert capsys.readouterr().out.startswith("0.0015 Level 10 (175 mV, 14.11 mA)\n")
+    exec(re.search(r"```python\n(.*?)```", text_of(ROOT / "docs" / "api.md"), re.S)[1], {})
+    assert capsys.readouterr().out.count("'Latch DEAD BEEF 0042'") == 1
