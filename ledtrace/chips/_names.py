@@ -8,4 +8,8 @@ LATCH = "LE LAT LATB LATCH XLAT LT STB STROBE STR RCK RCLK STCP LOAD LD CS SS CS
 BLANK = "OE ENB BLANK BLK G OUTPUTENABLE OUTEN"
 ECHO = "SDO SOUT DOUT DAO DO MISO CIPO POCI DATAOUT SEROUT SERIALOUT"
 
-ROWS = tuple(Pin(f"row{n}", Role.ROW, f"ROW{n} LINE{n} SCAN{n}") for n in range(8))
+OF_ANY_BUS = "CS SS CSEL SCL SDA MISO CIPO POCI"
+"""As usual on a bus with no LED driver."""
+
+_ROW = "ROW{0} LINE{0} SCAN{0}".format
+ROWS = tuple(Pin(f"row{n}", Role.ROW, _ROW(n), _ROW(n + 1)) for n in range(8))

@@ -39,6 +39,8 @@ class Pin(NamedTuple):
     role: Role
     names: str = ""
     """What a channel that is clipped to it is usually called, in capitals without punctuation."""
+    renumbered: str = ""
+    """Its names on a board that counts such pins from the other of 0 and 1."""
 
 
 class Chain(NamedTuple):
@@ -46,6 +48,8 @@ class Chain(NamedTuple):
     """The option that gives the chain's length."""
     bits: int
     """The clocks of a transfer, for each 1 of that option."""
+    low_bank_bits: int = 0
+    """The same while the pin of the role BANK is low."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,16 @@ class Profile:
     """The ids of the diagnoses that apply."""
     is_connector: bool = False
     """It is a panel's connector: firmware always drives its OE, and may shift more clocks than it is wide."""
+
+    own_names: str = ""
+    """Those of its pins' names that tell it from other chips with such pins."""
+    options: Callable[[Mapping[str, str], bool], Mapping[str, str]] = lambda names, pulses_low: {}
+    """Those that detection sets, given the name at each pin and whether the latch pulses low."""
+    odds: Callable[[Any, Sequence[int]], int] = lambda model, trains: 0
+    """Points for or against a single-wire chip, beside its rules: docs/detection.md. It is given its
+    model, and the number of pulses in each train."""
+    suits: Callable[[Any], bool] = lambda below: False
+    """Whether detection stacks it on a decoder, given that one's model."""
 
     nouns: Mapping[str, str] = field(default_factory=dict)
     """What one is called of each kind that the model's `decoded()` counts, where that is not its id."""

@@ -16,6 +16,7 @@ PROFILE = Profile(
         *_names.ROWS,
     ),
     chain=Chain("chips", 16),
+    own_names="SDI LE",
     drives_panel=True,
     findings=_findings.TRANSPARENT_LATCH,
     values={

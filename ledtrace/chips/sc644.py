@@ -8,6 +8,7 @@ from ledtrace.chips._values import NO_VALUE, QUESTION_MARK, Value
 
 if TYPE_CHECKING:
     from ledtrace.reference.sc644 import SC644
+    from ledtrace.reference.sempulse import SemPulse
 
 
 def _quantities(count: int, full_ma: float | None) -> list[Quantity]:
@@ -35,9 +36,22 @@ def _final_state(model: "SC644", ending: Ending) -> list[Part]:
     ]
 
 
+def takes(address: int, data: int) -> bool:
+    """Whether it is a write to a register, with no must-be-zero bit set."""
+    from ledtrace.reference.sc644_map import REGISTERS
+
+    return address in REGISTERS and data <= REGISTERS[address].mask
+
+
+def _suits(bus: "SemPulse") -> bool:
+    writes = [write for write in bus.writes if write.sure] or bus.writes
+    return bool(writes) and all(takes(write.address, write.data) for write in writes)
+
+
 PROFILE = Profile(
     "sc644",
     stacks_on="sempulse",
+    suits=_suits,
     nouns={"register": "register value"},
     values={
         # These follow from the registers and from how far a fade had come.

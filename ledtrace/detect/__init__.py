@@ -1,11 +1,15 @@
-"""Works out what a stack leaves unsaid: the chip, its channels and the length of its chain."""
+"""Works out what a stack leaves unsaid: the chip, its channels and the length of its chain.
+
+Wirings are proposed from the profiles, by names and plain signs, and tried on the reference.
+"""
 
 from collections import Counter
 
 from ledtrace.capture.model import Capture
-from ledtrace.detect import clocked, frame, single, wording
-from ledtrace.detect.lines import survey
-from ledtrace.detect.reading import Rank, Reading, Request, without
+from ledtrace.chips import Profile, profile, profiles
+from ledtrace.detect import clocked, single, wording
+from ledtrace.detect.guess import Fit, Guess, Request, trial
+from ledtrace.detect.lines import survey, without
 from ledtrace.engine import library
 from ledtrace.engine.stack import load_stages
 from ledtrace.engine.syntax import StageSpec, format_stack
@@ -13,83 +17,88 @@ from ledtrace.errors import UsageError
 
 __all__ = ["complete"]
 
-_CHIPS = (*frame.PINS, *single.PINS)
-_MOST_DOUBTFUL = 24
+_MOST_LOOSE = 24
+"""More loose fits, and no better one, are what chance makes of a simulation's many signals."""
 
 
 def complete(specs: list[StageSpec], capture: Capture) -> tuple[list[StageSpec], str]:
     """The whole stack, and a few words on where it came from. `specs` is empty without -P.
 
-    What `specs` gives is kept. Raises UsageError unless exactly one reading fits.
+    What `specs` gives is kept. Raises UsageError unless exactly one guess is left.
     """
     chips, settings, above = _asked(specs)
-    pins = library.load(chips[0]).channels
-    given = {pin: capture.channel_index(name) for pin, name in settings.items() if pin in pins}
+    first = chips[0]
+    given = {pin.id: capture.channel_index(settings[pin.id]) for pin in first.pins if pin.id in settings}
     lines = survey(capture, list(given.values()))
     wired = {pin: line for pin, index in given.items() for line in lines if line.index == index}
-    chain = int(load_stages(specs)[0].options["chips"]) if "chips" in settings else None
-    request = Request(chips, without(lines, *wired.values()), wired, capture.samplerate, chain)
-    readings: dict[str, tuple[list[StageSpec], Reading]] = {}
-    for reading in _contenders(request):
-        stack = _stack(reading, settings, above, request)
-        readings.setdefault(format_stack(stack), (stack, reading))
-    if not readings:
+    length = None
+    if first.chain and first.chain.option in settings:
+        length = int(load_stages(specs)[0].options[first.chain.option])
+    request = Request(
+        chips, len(chips) == 1, without(lines, *wired.values()), wired, capture.samplerate, length
+    )
+    stacks: dict[str, tuple[list[StageSpec], Guess]] = {}
+    for guess in _contenders(request):
+        stack = _stack(request, guess, settings, above)
+        stacks.setdefault(format_stack(stack), (stack, guess))
+    if not stacks:
         raise UsageError(wording.nothing_fits(capture, lines, chips))
-    stack, reading = next(iter(readings.values()))
-    if len(readings) > 1 or (reading.rank <= Rank.DOUBTFUL and not request.chip_is_given):
-        listed = {text: reading for text, (_, reading) in readings.items()}
-        raise UsageError(wording.undecided(capture, listed))
-    return stack, wording.origin(capture, reading, lines)
+    stack, guess = next(iter(stacks.values()))
+    if len(stacks) > 1 or (guess.fit <= Fit.LOOSE and not request.is_chip_given):
+        raise UsageError(wording.undecided(capture, {text: guess for text, (_, guess) in stacks.items()}))
+    return stack, wording.origin(capture, request, guess)
 
 
-def _asked(specs: list[StageSpec]) -> tuple[tuple[str, ...], dict[str, str], list[StageSpec]]:
+def _asked(specs: list[StageSpec]) -> tuple[list[Profile], dict[str, str], list[StageSpec]]:
     """The chips that may go first, the settings given for that decoder, and the decoders above it."""
+    chips = [chip for chip in profiles() if chip.pins]
     if not specs:
-        return _CHIPS, {}, []
-    first = specs[0]
-    if first.id in _CHIPS:
+        return chips, {}, []
+    first = profile(specs[0].id)
+    if first.pins:
         load_stages(specs)
-        return (first.id,), first.settings, specs[1:]
-    inputs = library.load(first.id).cls.inputs
-    if "sempulse" in inputs:
-        return ("sempulse",), {}, specs
-    if "led" in inputs:
-        return tuple(frame.PINS) if first.id == "led_matrix" else _CHIPS, {}, specs
-    raise UsageError(f"{first.id} is not one of ledtrace's decoders: name its channels with -P")
+        return [first], specs[0].settings, specs[1:]
+    if first.stacks_on:
+        return [profile(first.stacks_on)], {}, specs
+    decoder = library.load(first.id)
+    if "led" not in decoder.cls.inputs:
+        raise UsageError(f"{first.id} is not one of ledtrace's decoders: name its channels with -P")
+    return [chip for chip in chips if chip.drives_panel or not decoder.is_bundled], {}, specs
 
 
-def _contenders(request: Request) -> list[Reading]:
-    """The readings that no other one hides, best first."""
-    buses = clocked.readings(request)
-    wires = _apart_from(buses, single.readings(request))
-    found = sorted([*buses, *wires], key=lambda reading: -reading.rank)
-    if found and (found[0].rank == Rank.SURE or request.chip_is_given):
-        return [reading for reading in found if reading.rank == found[0].rank]
-    found = [reading for reading in found if reading.rank > Rank.FAINT] or found
-    # Dozens of poor fits are what chance makes of a simulation's many signals.
-    is_chance = len(found) > _MOST_DOUBTFUL and found[0].rank <= Rank.DOUBTFUL
-    return [] if is_chance else found
+def _contenders(request: Request) -> list[Guess]:
+    """The guesses that no other one hides, best first."""
+    buses = clocked.guesses(request)
+    found = sorted([*buses, *_apart_from(buses, single.guesses(request))], key=lambda guess: -guess.fit)
+    if not found or (found[0].fit <= Fit.LOOSE and len(found) > _MOST_LOOSE and not request.is_chip_given):
+        return []
+    hides = found[0].fit is Fit.SURE or request.is_chip_given
+    least = found[0].fit if hides else min(found[0].fit, Fit.LOOSE)
+    # The names may be right and the firmware wrong, so what keeps to them is never hidden by what does not.
+    best = [guess for guess in found if guess.fit >= least]
+    doubted = {line.index for guess in best for line in guess.overrides(request)}
+    true_to_names = [guess for guess in found if not guess.overrides(request)] if doubted else []
+    first = [guess for guess in true_to_names if any(line.index in doubted for line in guess.pins.values())]
+    return list(dict.fromkeys(first + best))
 
 
-def _apart_from(buses: list[Reading], wires: list[Reading]) -> list[Reading]:
+def _apart_from(buses: list[Guess], wires: list[Guess]) -> list[Guess]:
     """PWM on OE is no chip of its own. A line that surely is one is kept if the bus can do without it."""
-    fitting = [bus for bus in buses if bus.rank > Rank.DOUBTFUL]
+    fitting = [bus for bus in buses if bus.fit > Fit.LOOSE]
     uses = Counter(line.index for bus in fitting for line in bus.pins.values())
-    users = [uses[wire.pins[single.PINS[wire.chip]].index] for wire in wires]
+    users = {wire: uses[wire.pins[wire.chip.pins[0].id].index] for wire in wires}
     return [
-        wire
-        for wire, used in zip(wires, users, strict=True)
-        if not used or (wire.rank == Rank.SURE and used < len(fitting))
+        wire for wire, used in users.items() if not used or (wire.fit is Fit.SURE and used < len(fitting))
     ]
 
 
-def _stack(
-    reading: Reading, given: dict[str, str], above: list[StageSpec], request: Request
-) -> list[StageSpec]:
-    pins = [pin for pin in library.load(reading.chip).channels if pin in reading.pins or pin in given]
-    settings = {pin: given[pin] if pin in given else reading.pins[pin].name for pin in pins}
-    first = StageSpec(reading.chip, settings | dict(reading.options) | given)
-    may_add_sc644 = reading.chip == "sempulse" and not request.chip_is_given
-    if may_add_sc644 and (above or single.is_sc644(reading.pins["spif"], request.samplerate)):
-        return [first, StageSpec("sc644"), *above]
-    return [first, *above]
+def _stack(request: Request, guess: Guess, given: dict[str, str], above: list[StageSpec]) -> list[StageSpec]:
+    chip = guess.chip
+    wired = {pin: line.name for pin, line in guess.pins.items()} | given
+    settings = {pin.id: wired[pin.id] for pin in chip.pins if pin.id in wired}
+    stack = [StageSpec(chip.id, settings | dict(guess.options) | given)]
+    for upper in profiles():
+        may_stack = upper.stacks_on == chip.id and not request.is_chip_given
+        if may_stack and (above or upper.suits(trial(chip, guess.pins, {}, request.samplerate))):
+            return [*stack, StageSpec(upper.id), *above]
+    return stack + above

@@ -1,111 +1,158 @@
-"""Readings of a capture as a chain of A6282 or DM163: each clock, with each line that may latch it."""
+"""Guesses of a chip with a clock: each clock, with each line that may latch it, and the data that follows.
 
-from collections.abc import Sequence
-from dataclasses import replace
+The search runs twice: by the signals alone, and with the channels' names taken as given.
+"""
 
-from ledtrace.detect.bus import Bus, Clock, Latch, best, latches, ticks
-from ledtrace.detect.frame import DECISIVE_LEANING, NO_FIT, PINS, Frame
-from ledtrace.detect.lines import Line
-from ledtrace.detect.reading import Rank, Reading, Request, named, without
+from collections.abc import Iterator, Mapping, Sequence
+from math import gcd
 
-_MOST_CLOCKS = 16
-_MOST_LATCHES = 4
+from ledtrace.chips import Chain, Profile, Role
+from ledtrace.detect import bus as signs
+from ledtrace.detect import data
+from ledtrace.detect.bus import HABIT, Bus, Clock, LatchedBus, vote
+from ledtrace.detect.guess import Fit, Guess, Request
+from ledtrace.detect.lines import Line, by_name, prefer, without
+from ledtrace.detect.proposal import BUS, Proposal, may_lack_latch
 
-
-def readings(request: Request) -> list[Reading]:
-    chips = [chip for chip in request.chips if chip in PINS]
-    by_clock = [_of_clock(request, chips, Clock(line)) for line in _clock_lines(request, chips)]
-    # Busy data passes for a clock, but then explains the same lines less well.
-    kept: list[list[Reading]] = []
-    for group in sorted(filter(None, by_clock), key=_standing, reverse=True):
-        better = [other for other in kept if _standing(other) > _standing(group)]
-        if not any(_bus_lines(group) & _bus_lines(other) for other in better):
-            kept.append(group)
-    return [reading for group in kept for reading in group]
+_Fixed = Mapping[str, list[Line]]
+_MOST_CLOCKS, _MOST_LATCHES = 16, 4
+"""That are tried, to bound the time on a simulation's many signals."""
+_GAPS = 3, 12, 48, 200
+"""Clock periods that may part the transfers where there is no latch."""
 
 
-def _standing(group: list[Reading]) -> tuple[float, ...]:
-    return max((reading.rank, *reading.merit) for reading in group)
+def guesses(request: Request) -> list[Guess]:
+    chips = [chip for chip in request.chips if chip.pins_of(Role.CLOCK)]
+    given = {pin: [line] for pin, line in request.given.items()}
+    unnamed = _by_signals(request, chips, given) if chips else []
+    named: list[Proposal] = []
+    for chip in chips:
+        if (fixed := by_name(request.lines, chip) | given) != given:
+            clocks = fixed.get(chip.pins_of(Role.CLOCK)[0]) or [one.core[Role.CLOCK] for one in unnamed]
+            for line in list(dict.fromkeys(clocks))[:_MOST_CLOCKS]:
+                named += _proposals(request, chip, Clock(line), fixed)
+    named = _likeliest(named)
+    kept = list(named)
+    for one in unnamed:
+        rivals = [other for other in named if one.lines(*BUS) & other.lines(*BUS)]
+        if all(_stands_beside(one, rival, unnamed) for rival in rivals):
+            one.fit = max([one.fit, *(rival.fit for rival in rivals)])
+            kept.append(one)
+    return [guess for one in kept for guess in one.guesses()]
 
 
-def _bus_lines(group: list[Reading]) -> set[int]:
-    top = max(reading.rank for reading in group)
-    return {
-        line.index
-        for reading in group
-        for pin, line in reading.pins.items()
-        if reading.rank == top and pin in PINS[reading.chip]
-    }
+def _by_signals(request: Request, chips: Sequence[Profile], given: _Fixed) -> list[Proposal]:
+    """Busy data passes for a clock, but then explains the same lines less well."""
+    lines = sorted(filter(signs.ticks, request.active), key=lambda line: (line.end, -len(line.edges)))
+    groups: list[list[Proposal]] = []
+    for line in given.get(chips[0].pins_of(Role.CLOCK)[0]) or lines[:_MOST_CLOCKS]:
+        sure = [one for group in groups for one in group if one.fit is Fit.SURE and one.votes.whole >= HABIT]
+        if not any(line.index in one.lines(*BUS) for one in sure):
+            clock = Clock(line)
+            found = _likeliest([one for chip in chips for one in _proposals(request, chip, clock, given)])
+            groups.append(sorted(_levelled(found), key=_rank, reverse=True))
+    kept: list[Proposal] = []
+    for group in sorted(filter(None, groups), key=lambda group: _rank(group[0]), reverse=True):
+        if not any(_rank(one) > _rank(group[0]) and one.lines(*BUS) & group[0].lines(*BUS) for one in kept):
+            kept += group
+    return kept
 
 
-def _clock_lines(request: Request, chips: Sequence[str]) -> list[Line]:
-    if not chips:
-        return []
-    if given := request.given.get(PINS[chips[0]].clock):
-        return [given]
-    lines = [
-        line for line in request.lines if ticks(line) or (line.hint.role == "clock" and len(line.edges) >= 16)
-    ]
-    return sorted(lines, key=lambda line: (line.hint.role != "clock", -len(line.edges)))[:_MOST_CLOCKS]
-
-
-def _of_clock(request: Request, chips: Sequence[str], clock: Clock) -> list[Reading]:
-    lines = [line.until(clock.line.end) for line in without(request.lines, clock.line)]
-    rivals = latches(clock, lines)
-    frames = [frame for chip in chips for frame in _frames(request, chip, clock, lines, rivals)]
-    frames = [frame for frame in frames if frame.both_banks] or frames
-    return _by_leaning(_levelled([reading for frame in frames for reading in frame.readings()]))
-
-
-def _frames(request: Request, chip: str, clock: Clock, lines: list[Line], rivals: list[Latch]) -> list[Frame]:
-    if given := request.given.get(PINS[chip].latch):
-        latch = Latch(clock, given.until(clock.line.end))
-        return [Frame(request, chip, latch.bus, latch, lines)]
-    chosen = _by_name(clock, lines, rivals, best(rivals, chip))[:_MOST_LATCHES]
-    if chip == "a6282":  # an LE that is tied high is better left out: each word is then shown
-        chosen = [latch for latch in chosen if not (latch.line.idle and latch.line.initial)]
-    frames = [Frame(request, chip, latch.bus, latch, without(lines, latch.line)) for latch in chosen]
-    if chip == "dm163" or any((one.prompt and one.rest) or one.line.hint.role == "latch" for one in chosen):
-        return frames
-    buses = [latch.bus for latch in chosen] + [Bus(clock, clock.pauses(gap)) for gap in (3, 12, 48, 200)]
-    unlatched = [Frame(request, chip, bus, None, lines) for bus in buses]
-    fitting = [
-        (frame, len(bus.counts)) for frame, bus in zip(unlatched, buses, strict=True) if frame.fit >= 0.5
-    ]
-    repeated = [frame for frame, transfers in fitting if transfers > 1]
-    return frames + (repeated or [frame for frame, _ in fitting[:1]] or unlatched[-1:])
-
-
-def _by_name(clock: Clock, lines: list[Line], rivals: list[Latch], top: list[Latch]) -> list[Latch]:
-    if clock.line.hint.role not in ("clock", "") or named(
-        [latch.line for latch in top], "clock", "data", "bank"
-    ):
-        return top
-    if agreeing := [latch for latch in top if latch.line.hint.role == "latch"]:
-        return [latch for latch in agreeing if not latch.line.hint.vague] or agreeing
-    labelled = named(lines, "latch")
-    if not any(latch.prompt and latch.whole and latch.rest and latch.brief for latch in top):
-        # A latch that is stuck or mistimed is what its user wants to be shown.
-        doubted = [
-            latch for latch in top if latch.whole >= 2 and (latch.line.hint.role != "blank" or latch.rest)
-        ]
-        return [Latch(clock, line) for line in labelled] + doubted if labelled else top
-    return top + [latch for latch in rivals if latch.line in labelled]
-
-
-def _levelled(found: list[Reading]) -> list[Reading]:
+def _levelled(found: list[Proposal]) -> list[Proposal]:
     """Of two lines that may be the latch, the more usual kind must not hide the other."""
-    latched = [one for one in found if PINS[one.chip].latch in one.pins and one.rank >= Rank.DOUBTFUL]
-    top = {(one.chip, one.merit): one.rank for one in sorted(latched, key=lambda one: one.rank)}
-    return [replace(one, rank=top[one.chip, one.merit]) if one in latched else one for one in found]
-
-
-def _by_leaning(found: list[Reading]) -> list[Reading]:
-    """192 clocks are one DM163 or twelve A6282: the names may tell which."""
-    proven = [reading for reading in found if reading.merit.data_is_proven] or found
-    sure = [reading for reading in proven if reading.rank == Rank.SURE and reading.by_name]
-    leaning = sum({line.index: line.hint.leaning for one in sure for line in one.pins.values()}.values())
-    favoured = [reading for reading in sure if reading.chip == ("dm163" if leaning > 0 else "a6282")]
-    if abs(leaning) >= DECISIVE_LEANING and favoured and all(one.remark != NO_FIT for one in favoured):
-        return [reading for reading in found if reading.chip == favoured[0].chip]
+    latched = [one for one in found if one.bus.latch and one.merit.fit >= Fit.LIKELY]
+    for one in latched:
+        alike = [other for other in latched if other.chip is one.chip and other.merit[1:] == one.merit[1:]]
+        one.merit, one.fit = max(other.merit for other in alike), max(other.fit for other in alike)
     return found
+
+
+def _rank(one: Proposal) -> tuple[float, ...]:
+    return (*one.merit, one.clean or 0)
+
+
+def _likeliest(found: list[Proposal]) -> list[Proposal]:
+    """The clocks of one chip's transfer may be those of a chain of another."""
+    found = [one for one in found if one.fit]
+    most = max((one.votes.whole for one in found), default=0)
+    found = prefer(found, lambda one: one.votes.whole >= most / HABIT - 1)
+    found = prefer(found, lambda one: one.merit.has_both_banks and one.fit > Fit.LOOSE)
+    return prefer(found, lambda one: one.has_own_name and one.fit is Fit.SURE and one.votes.whole)
+
+
+def _stands_beside(one: Proposal, named: Proposal, unnamed: Sequence[Proposal]) -> bool:
+    """Names are doubted only if the signals speak no less well for another wiring."""
+    has_same_data = bool(one.lines(Role.DATA) & named.lines(Role.DATA))
+    selects = {line.index for line in one.core.values() if line.label.is_vague}
+    is_explained = (named.timing.is_proven or has_same_data) and one.lines(*BUS) <= named.lines(
+        *Role
+    ) | selects
+    is_weak = one.fit <= Fit.LOOSE < named.fit and (is_explained or not one.bus.latch or one.votes.whole < 2)
+    if one.merit < named.merit or is_weak:
+        return False
+    if is_explained:
+        is_scant = one.votes.whole < HABIT and has_same_data and one.chip is named.chip
+        if is_scant or any(named.agrees_with(other) and not other.merit > one.merit for other in unnamed):
+            return one.merit.has_both_banks > named.merit.has_both_banks
+    return one.merit > named.merit or not named.agrees_with(one)
+
+
+def _proposals(request: Request, chip: Profile, clock: Clock, fixed: _Fixed) -> Iterator[Proposal]:
+    if len(clock.rises) < signs.LEAST_CLOCKS:
+        return
+    chain, end = chip.chain or Chain("", 1), clock.line.end
+    free = without(request.lines, clock.line, *(line for lines in fixed.values() for line in lines))
+    free = [line.until(end) for line in free]
+    known = {pin.role: [line.until(end) for line in fixed.get(pin.id, [])] for pin in reversed(chip.pins)}
+    for shared in _buses(request, chip, clock, known.get(Role.LATCH), free):
+        lines, bus, selects = without(free, shared.latch), shared, list[Line]()
+        banks: Sequence[Line | None] = [None]
+        if Role.BANK in known:
+            banks = (
+                known[Role.BANK] or signs.bank_selects(bus, lines, chain) or [None, *request.late(lines, 1)]
+            )
+        elif isinstance(shared, LatchedBus):
+            bus, selects = signs.other_selects(shared, lines, chain)
+        remarks = [f"the clocks under {line.name} are another device's" for line in selects]
+        for bank in banks:
+            votes, rest = vote(bus, chain, bank), without(lines, bank, *selects)
+            if not (votes.share or fixed or request.is_chip_given or bus.is_pulsed):
+                continue
+            timings = data.data_lines(shared, rest)
+            busy = [line for line in timings if timings[line].is_proven and not data.runs_freely(line)]
+            # A name on an idle channel must not hide the data.
+            is_given = chip.pins_of(Role.DATA)[0] in request.given
+            named = [line for line in known[Role.DATA] if is_given or not (line.idle and busy)]
+            for length in [request.length] if request.length else votes.lengths:
+                registers = data.banks(bus, chain, length, bank)
+                for source, echoes in data.sources(named, list(timings), rest, registers).items():
+                    roles = {
+                        Role.CLOCK: clock.line,
+                        Role.DATA: source,
+                        Role.LATCH: bus.latch,
+                        Role.BANK: bank,
+                    }
+                    core = {role: line for role, line in roles.items() if line}
+                    timing = timings.get(source) or data.timing(shared, source)
+                    spare = without(rest, source, *echoes, *busy)
+                    yield Proposal(
+                        request, chip, fixed, bus, core, votes, length, timing, echoes, spare, remarks
+                    )
+
+
+def _buses(
+    request: Request, chip: Profile, clock: Clock, fixed: list[Line] | None, free: list[Line]
+) -> list[Bus]:
+    """The ways to cut the clocks into transfers. `fixed` is None for a chip that has no latch."""
+    chain, is_optional = chip.chain or Chain("", 1), may_lack_latch(chip)
+    # A latch that is tied high is better left out: each word is then shown.
+    may_drop = is_optional and not request.given.keys() & chip.pins_of(Role.LATCH)
+    lines = [line for line in fixed or [] if not (may_drop and line.idle and line.initial)]
+    if fixed is not None and len(fixed) != 1:
+        unit = chain._replace(bits=gcd(chain.bits, chain.low_bank_bits))  # one latch may take both banks
+        lines = signs.latches(clock, fixed or free, unit, is_optional) or lines
+    found = [LatchedBus(clock, line) for line in lines[:_MOST_LATCHES]]
+    if not is_optional or any(fixed or (bus.is_prompt and bus.level) for bus in found):
+        return [*found]
+    bursts = prefer([clock.bursts(gap) for gap in _GAPS], lambda bus: vote(bus, chain).fills)
+    return [*found, prefer(bursts, lambda bus: len(bus.counts) > 1)[0]]

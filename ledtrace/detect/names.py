@@ -1,83 +1,74 @@
-"""What a channel's name says of the pin that it was clipped to."""
+"""What a channel's name says of the pin that it was clipped to. The words come from the profiles."""
 
 import re
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-# In order of precedence: LATCH_ENABLE is a latch, and DATA_CLOCK a clock.
-_ALIASES = {
-    "spif": "SPIF SEMPULSE SC644 SC654",
-    "bank": "SELBK SB SLB SEL BANK BANKSEL SELBANK",
-    "grey": "GCK GCLK GSCLK GSCK",
-    "latch": "LE LAT LATB LATCH XLAT LT STB STROBE STR RCK RCLK STCP LOAD LD CS SS CSEL",
-    "clock": "CLK DCK DCLK SCK SCLK SCL CK CLOCK SRCLK SRCK SHCP",
-    "echo": "SDO SOUT DOUT DAO DO MISO CIPO POCI DATAOUT SEROUT SERIALOUT",
-    "reset": "RST RSTB RESET",
-    "blank": "OE ENB BLANK BLK G OUTPUTENABLE OUTEN",
-    "enable": "EN ENA ENABLE SHDN",
-    "data": "SDI SIN MOSI COPI PICO SER SDA DIN DAI DI SI DS DAT DATA SDATA SERIN",
-    "pwm": "PWM PWMI PWMIN DIM DIMMING",
-    "dc": "DC MIC3291",
-}
-BUS_ROLES = ("clock", "data", "latch")
-_ROLES = {alias: role for role, aliases in _ALIASES.items() for alias in aliases.split()}
-_PRECEDENCE = ["row", *_ALIASES]
+from ledtrace.chips import Role, profiles
+from ledtrace.chips._names import OF_ANY_BUS
 
-# How strongly a word speaks for the DM163 (over 0) or the A6282, where the signals suit both.
-_LEANINGS = {
-    "DM163": 4,
-    **dict.fromkeys(["SELBK", "SB", "SLB", "LATB", "RSTB"], 2),
-    **dict.fromkeys(["DCK", "SIN", "ENB", "GCK", "RST"], 1),
-    **dict.fromkeys(["SDI", "LE", "OE", "SDO", "BLANK"], -1),
-    "A6282": -4,
-}
-_OF_ANY_BUS = frozenset(["CS", "SS", "CSEL", "SCL", "SDA", "MISO", "CIPO", "POCI"])
-_ROW = re.compile(r"N?(?:ROW|LINE|SCAN)([0-9]{1,3})")
+# Of two words, that of the earlier role counts: LATCH_ENABLE is a latch, and DATA_CLOCK a clock.
+_FIRST = [Role.BANK, Role.GREY_CLOCK, Role.LATCH, Role.CLOCK, Role.ECHO, Role.RESET, Role.BLANK, Role.ENABLE]
 _SCOPE = re.compile(r"^.*\.(?=[^0-9 ])", re.DOTALL)
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
+_LONGEST_NAME = 200
 
 
-class Hint(NamedTuple):
-    role: str = ""
-    row: int = 0
-    """The number in a row's name."""
-    leaning: int = 0
-    vague: bool = False
-    """The name is as usual on a bus with no LED driver."""
+class Label(NamedTuple):
+    word: str = ""
+    """As a profile spells it."""
+    role: Role | None = None
+    chip: str = ""
+    """The chip that the name mentions, as in `tb.CHIP.clk`."""
+
+    @property
+    def is_vague(self) -> bool:
+        return self.word in OF_ANY_BUS.split()
 
 
-def hint(names: Iterable[str]) -> Hint:
+def label(names: Iterable[str]) -> Label:
     """The meaning of the first of a channel's names that has one."""
-    return next(filter(lambda found: found.role, map(_hint, names)), Hint())
+    for name in names:
+        if word := _word(_SCOPE.sub("", name[-_LONGEST_NAME:])):
+            chip = next((chip.id for chip in profiles() if chip.id in name.lower()), "")
+            return Label(word, _roles()[word], chip)
+    return Label()
 
 
-def _hint(name: str) -> Hint:
-    found = _bare_hint(_SCOPE.sub("", name[-200:]))
-    chip = sum(_LEANINGS[part] for part in ("DM163", "A6282") if part in name.upper())
-    return found._replace(leaning=chip) if chip and found.role else found
+@cache
+def _roles() -> dict[str, Role]:
+    pins = sorted((pin for chip in profiles() for pin in chip.pins), key=lambda pin: -_precedence(pin.role))
+    return {word: pin.role for pin in pins for word in f"{pin.names} {pin.renumbered}".split()}
+
+
+def _precedence(role: Role) -> int:
+    return _FIRST.index(role) if role in _FIRST else len(_FIRST)
 
 
 @lru_cache(maxsize=4096)  # a VCD has the same names in scope after scope
-def _bare_hint(name: str) -> Hint:
-    words = re.findall(r"[A-Z0-9]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name).upper())
-    terms = [*map("".join, pairwise(words)), *words]
-    for term in terms:
-        if row := _ROW.fullmatch(term):
-            return Hint("row", int(row[1]))
-    if "[" in name:  # one bit of `data[7:0]` is no serial line
-        return Hint()
-    known = [alias for term in terms for alias in _spellings(term) if alias in _ROLES]
-    if not known:
-        return Hint()
-    alias = min(known, key=lambda alias: _PRECEDENCE.index(_ROLES[alias]))
-    return Hint(_ROLES[alias], 0, _LEANINGS.get(alias, 0), alias in _OF_ANY_BUS)
+def _word(name: str) -> str:
+    roles = _roles()
+    words = re.findall(r"[A-Z0-9]+", _CAMEL_HUMP.sub(" ", name).upper())
+    pairs = [word for pair in pairwise(words) for word in _spellings("".join(pair)) if word in roles]
+    singles = [spelt for word in words for spelt in _spellings(word) if spelt in roles]
+    known = [word for word in pairs if word[-1].isdigit()] or pairs + singles
+    if "[" in name:  # row[3] is a row, but one bit of data[7:0] is no serial line
+        known = [word for word in known if word[-1].isdigit()]
+    return min(known, key=lambda word: (len(word) == 1, _precedence(roles[word])), default="")
 
 
 def _spellings(term: str) -> list[str]:
-    """Also without a number, and without the N or B that marks a pin as active low."""
-    if term in _ROLES:
+    """Also without the N or B that marks a pin as active low, and without a number."""
+    if term in _roles():
         return [term]
     stem = term.rstrip("0123456789")
-    stems = [stem, stem.removeprefix("N"), stem.removesuffix("N"), stem.removesuffix("B")]
+    stems = [
+        term.removeprefix("N"),
+        stem,
+        stem.removeprefix("N"),
+        stem.removesuffix("N"),
+        stem.removesuffix("B"),
+    ]
     return [stem for stem in stems if len(stem) > 1]

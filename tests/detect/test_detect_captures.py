@@ -137,3 +137,32 @@ def test_glitches_inside_transfers_do_not_derail_it(path):
     glitched = MemoryCapture(list(signals), capture.samplerate, list(signals.values()), capture.length)
     result, said = verdict(glitched, stack, 0, ignoring=[f"row{number}" for number in range(8)])
     assert result in ("chosen", "listed"), said
+
+
+def test_faulty_captures_are_found_as_their_chips(corpus):
+    starts = {
+        "dm163": "dm163",
+        "mic3291": "mic3291",
+        "pwm": "rt8532a",
+        "sc644": "sempulse",
+        "sem": "sempulse",
+    }
+    for path in sorted(corpus.glob("field/*.sr")):
+        chip = next((chip for start, chip in starts.items() if path.stem.startswith(start)), "a6282")
+        if not path.stem.startswith(("hub75", "oe_active")):
+            assert (detect(opened(path)).chosen or "").startswith(f"{chip}:"), path
+
+
+@pytest.mark.parametrize("name", ["shared_bus", "shared_bus_latch_pulse"])
+def test_another_devices_clocks_do_not_count_towards_the_chain(corpus, name):
+    capture, stack = opened(corpus / f"field/{name}.sr"), "a6282:clk=SCK:sdi=MOSI:le=LATCH:chips=1"
+    outcome = detect(capture)
+    assert outcome.chosen == stack
+    assert "the clocks under LCD_CS are another device's" in outcome.message
+    assert verdict(capture, stack, 0)[0] in ("chosen", "listed")
+
+
+def test_a_named_clock_is_not_passed_over(corpus):
+    outcome = detect(opened(corpus / "panels/fm6373_pi.sr"), "a6282")
+    stacks = outcome.listed or [outcome.chosen]
+    assert stacks[0].startswith("a6282:clk=CLK:")

@@ -10,7 +10,8 @@ from generator.wave import MHZ, MS, US, Wave
 
 from ledtrace.capture import MemoryCapture, ReadOptions, open_capture
 from ledtrace.detect import lines
-from ledtrace.detect.names import hint
+from ledtrace.detect.names import label
+from ledtrace.engine.syntax import parse_stack
 
 PLAIN = {"CLK": "D0", "SDI": "D1", "LE": "D2"}
 A6282 = "a6282:clk=D0:sdi=D1:le=D2"
@@ -57,7 +58,9 @@ def beside(capture, **signals):
     ],
 )
 def test_names(role, names):
-    assert {name: hint([name]).role for name in names} == dict.fromkeys(names, role)
+    assert {name: getattr(label([name]).role, "name", "").lower() for name in names} == dict.fromkeys(
+        names, role
+    )
 
 
 @pytest.mark.parametrize(
@@ -91,7 +94,8 @@ def test_192_clocks_need_selbk_a_name_or_the_chip():
 
 def test_signals_overrule_swapped_names():
     outcome = detect(transfers(32, 32, names={"CLK": "SDI", "SDI": "LE", "LE": "CLK"}))
-    assert (outcome.chosen, outcome.message) == ("a6282:clk=SDI:sdi=LE:le=CLK:chips=2", "from the signals")
+    assert outcome.chosen == "a6282:clk=SDI:sdi=LE:le=CLK:chips=2"
+    assert outcome.message == "from the signals (against the names of SDI, LE, CLK)"
 
 
 def test_repeated_and_awkward_names_can_be_pasted():
@@ -290,3 +294,61 @@ def test_nothing_fits_tells_what_became_of_the_edges(tmp_path):
     (tmp_path / "a.csv").write_text("Time [us],A\n0,0\n10,1\n20,0\n9000,0\n")
     capture = open_capture(tmp_path / "a.csv", ReadOptions(samplerate="1kHz"))
     assert "shorter than a sample may be lost" in detect(capture).message
+
+
+def test_names_that_the_signals_contradict_are_listed_beside_them():
+    bus = a6282.Driver()
+    for word in (0xC0DE, 0x1234, 0x5A5A, 0x0FF0):
+        bus.shift(word).wave.wait(US).set(OE=1)
+        bus.latch().wave.set(OE=0).wait(5 * US)
+    swapped = renamed(bus.wave.capture(50 * MHZ), {"CLK": "CLK", "SDI": "SDI", "LE": "OE", "OE": "LE"})
+    assert detect(swapped).listed == [
+        "a6282:clk=CLK:sdi=SDI:le=LE:oe=OE:chips=1",
+        "a6282:clk=CLK:sdi=SDI:le=OE:oe=LE:chips=1",
+    ]
+
+
+def test_a_guess_that_decodes_nothing_is_refused():
+    unlatched = renamed(
+        dm163.Driver(LAT_B=0).shift(1, RAMP).wave.wait(US).set(LAT_B=1).capture(50 * MHZ), PLAIN_DM163
+    )
+    assert "found no dm163" in detect(unlatched, "dm163").message
+    buttons = Wave(A=0, B=0).wait(MS).pulse("A", 1, 2 * MS).pulse("B", 1, 2 * MS).wait(MS).capture(MHZ)
+    assert "found no sempulse" in detect(buttons, "sempulse").message
+
+
+def spi(**answer):
+    bus = a6282.Driver(LE=1)
+    for word in (0xC0DE, 0x1234, 0x5A5A, 0x0FF0):
+        bus.wave.wait(20 * US).set(LE=0).wait(US).set(**answer)
+        bus.shift(word).wave.wait(US).set(LE=1, OE=0)
+    return renamed(bus.wave.capture(50 * MHZ), {"CLK": "SCK", "SDI": "MOSI", "LE": "CS", "OE": "MISO"})
+
+
+def test_a_device_that_answers_on_miso_is_only_offered():
+    assert detect(spi()).chosen == "a6282:clk=SCK:sdi=MOSI:le=CS:chips=1"
+    assert detect(spi(OE=1)).listed[0].startswith("a6282:clk=SCK:sdi=MOSI:le=CS")
+
+
+def test_a_line_that_frames_another_is_no_pwm():
+    wave = Wave(D0=0, D1=1).wait(MS)
+    for byte in range(20):
+        wave.set(D0=1)
+        for width in (20, 40, 20 + byte, 60):
+            wave.wait(30 * US).pulse("D1", 0, width * US)
+        wave.wait((240 - byte) * US).set(D0=0).wait(500 * US)
+    assert detect(renamed(wave.capture(MHZ), {"D0": "D0"})).chosen == "rt8532a:pwm=D0"
+    assert "rt8532a:pwm=D0" not in [detect(wave.capture(MHZ)).chosen, *detect(wave.capture(MHZ)).listed]
+
+
+def test_a_duty_that_keeps_jumping_is_only_offered():
+    bus = rt8532a.Driver()
+    for percent in np.random.default_rng(0).choice([25, 75], 40):
+        bus.dim(1000, percent, 1)
+    assert "rt8532a:pwm=D0" in detect(renamed(bus.wave.capture(MHZ), {"PWM": "D0"})).listed
+
+
+def test_rows_may_be_counted_from_1():
+    bus = a6282.Driver(**{f"ROW{n}": 0 for n in range(1, 9)}).send(0xC0DE).send(0x1234)
+    settings = parse_stack(detect(bus.wave.capture(50 * MHZ)).chosen)[0].settings
+    assert (settings["row0"], settings["row7"]) == ("ROW1", "ROW8")
