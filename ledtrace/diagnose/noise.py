@@ -92,7 +92,7 @@ class Noise:
     @cached_property
     def _spoilt(self) -> Spans:
         """Where spikes have shown the probes to be noisy, those on a single line are noise too."""
-        lone = [runts.pick(runts.lengths == 1) for runts in self.runts.values() if len(self.bursts.starts)]
+        lone = [Spans(spikes, spikes + 1) for spikes in self.spikes.values() if len(self.bursts.starts)]
         return joined(self.junk, self.bursts, *lone)
 
     def clear_of(self, spans: Spans) -> Flags:
