@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ledtrace.reference.blocks import blockwise
 from ledtrace.reference.wires import Flags, Ints, Spans
 
 # A habit shows in so many items, however long the capture is.
@@ -26,6 +27,11 @@ def typical(values: Ints, rank: float = 0.5) -> int:
 def typical_step(samples: Ints) -> int:
     at = some_of(len(samples) - 1)
     return typical(samples[at + 1] - samples[at])
+
+
+def short_levels(edges: Ints, most: int) -> Ints:
+    """The index of each edge whose level lasts no more than so many samples."""
+    return np.flatnonzero(blockwise(lambda starts, ends: ends - starts <= most, edges[:-1], edges[1:]))
 
 
 def commonest(counts: Ints) -> int:

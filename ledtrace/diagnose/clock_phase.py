@@ -40,7 +40,8 @@ class _Edges(NamedTuple):
 def find(case: Case) -> Iterator[Evidence]:
     model, transfers = case.clocked, case.banks[-1]
     clock = case.pins.signals[model.clock_pin]
-    high = typical(pulses(clock, 1).lengths)
+    highs = pulses(clock, 1)
+    high = typical(highs.pick(some_of(len(highs.starts))).lengths)
     lines = [data.signal.edges for data in model.data.values()]
     if share(_placed(case, [line[some_of(len(line))] for line in lines], high).late) < LATE_SHARE:
         return

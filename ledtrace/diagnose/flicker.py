@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ledtrace.capture.model import Signal
 from ledtrace.chips import Role
 from ledtrace.diagnose.arrays import share, typical, within
 from ledtrace.diagnose.case import Case, Evidence
 from ledtrace.diagnose.scan import DARK, Scan
 from ledtrace.diagnose.wording import percent, times
-from ledtrace.reference.wires import NO_SAMPLES, Flags, Ints, Spans, all_high, pulses
+from ledtrace.reference.blocks import blockwise
+from ledtrace.reference.wires import NO_SAMPLES, Flags, Ints, Spans, between, high_at, pulses
 
 # Slower is blinking, and from 60 Hz on the eye sees steady light. Both leave room for a crystal's error.
 SLOWEST_HZ, FASTEST_HZ = 2.99, 59.9
@@ -33,14 +33,22 @@ _BLOCKED = "An interrupt or a blocking call probably holds up the firmware"
 
 
 def find(case: Case) -> Iterator[Evidence]:
-    scan, dimmed = case.scan, case.connected(Role.PWM, Role.ENABLE)
+    scan, pwm = case.scan, case.connected(Role.PWM)
     slow = _slow_scan(case, scan) if scan else None
     flash = _long_row(case, scan) if scan else None
-    for pin in list(dimmed or case.connected(Role.BLANK))[:1]:
-        lit = all_high(*dimmed.values()) if len(dimmed) > 1 else dimmed.get(pin) or case.clocked.enabled
-        slow = slow or _slow_pwm(case, lit, pin, 0 if dimmed else LEAST_DARK_SHARE)
-        flash = flash if scan else _flash(case, lit, pin)
+    for pin in pwm or case.connected(Role.BLANK):
+        on = pulses(pwm.get(pin) or case.clocked.enabled, 1)
+        slow = slow or _slow_pwm(case, on, pin, 0 if pwm else LEAST_DARK_SHARE)
+        flash = flash if scan else _flash(case, on, pin)
     yield from filter(None, (slow, flash))
+
+
+def _shown(case: Case, spans: Spans) -> Flags:
+    """Whether each is the firmware's, and the chip is not shut down."""
+    shown = case.quiet(spans)
+    for enable in case.connected(Role.ENABLE).values():
+        shown &= high_at(enable, spans.starts)
+    return shown
 
 
 def _visible(case: Case, periods: Ints) -> Flags:
@@ -48,19 +56,17 @@ def _visible(case: Case, periods: Ints) -> Flags:
     return (periods * FASTEST_HZ > rate) & (periods * SLOWEST_HZ < rate)
 
 
-def _slow_pwm(case: Case, lit: Signal, pin: str, least_dark: float) -> Evidence | None:
-    on = pulses(lit, 1)
-    periods = Spans(on.starts[:-1], on.starts[1:])
-    lengths = periods.lengths
-    slow = _visible(case, lengths) & (on.lengths[:-1] <= (1 - least_dark) * lengths)
-    pair = slow[:-1] & slow[1:] & (np.abs(np.diff(lengths)) <= STEADY * lengths[1:])
+def _slow_pwm(case: Case, on: Spans, pin: str, least_dark: float) -> Evidence | None:
+    every = between(on.starts)
+    at = np.flatnonzero(blockwise(lambda starts, ends: _visible(case, ends - starts), *every))
+    at = at[(on.pick(at).lengths <= (1 - least_dark) * every.pick(at).lengths) & _shown(case, on.pick(at))]
+    lengths = every.pick(at).lengths
+    unlike = (np.diff(at, prepend=-2) > 1) | (np.abs(np.diff(lengths, prepend=0)) > STEADY * lengths)
+    run = np.cumsum(unlike)
     # Two equal periods make a PWM only if the capture has no more.
-    steady = np.flatnonzero(pair[:-1] & pair[1:] if len(pair) > 1 else pair)
-    if not len(steady):
+    periods = every.pick(at[np.bincount(run)[run] >= (3 if len(every.starts) > 2 else 2)])
+    if not len(periods.starts):
         return None
-    chosen = np.zeros(len(lengths), np.bool_)
-    chosen[np.minimum(steady[:, None] + np.arange(3), len(lengths) - 1)] = True
-    periods = periods.pick(chosen)
     text = (
         f"{pin.upper()} switches the LEDs at {case.frequency(typical(periods.lengths))} for "
         f"{len(periods.starts):,} periods, {case.first_at(periods)}. The eye sees anything under 60 Hz as "
@@ -99,23 +105,27 @@ def _standing_out(light: Ints) -> tuple[Ints, Ints]:
     width = min(2 * NEIGHBOURS + 1, len(light))
     if width < 5:
         return NO_SAMPLES, NO_SAMPLES
-    at = 1 + np.flatnonzero(light[1:-1] >= FLASH_RATIO * (np.maximum(light[:-2], light[2:]) + 1))
-    around = np.sort(light[np.clip(at - NEIGHBOURS, 0, len(light) - width)[:, None] + np.arange(width)])
-    spare = int(width > 2 * NEIGHBOURS)
-    least, most = around[:, spare], around[:, -2 - spare]
-    alone = (most <= ALIKE * least + 1) & (light[at] >= FLASH_RATIO * most)
-    return at[alone], around[alone, width // 2]
+    beside = light[:-2], light[1:-1], light[2:]
+    at = 1 + np.flatnonzero(blockwise(lambda a, own, b: own >= FLASH_RATIO * (np.maximum(a, b) + 1), *beside))
+    around = light[np.clip(at - NEIGHBOURS, 0, len(light) - width)[:, None] + np.arange(width)]
+    ranked, spare = np.sort(around), int(width > 2 * NEIGHBOURS)
+    least, most = ranked[:, spare], ranked[:, -2 - spare]
+    # Or each side is alike in itself: a flash comes just as the duty changes.
+    sides = [
+        side.max(1) <= ALIKE * side.min(1) + 1 for side in (around[:, :NEIGHBOURS], around[:, -NEIGHBOURS:])
+    ]
+    alone = ((most <= ALIKE * least + 1) | (sides[0] & sides[1])) & (light[at] >= FLASH_RATIO * most)
+    return at[alone], light[at[alone] - 1]
 
 
-def _flash(case: Case, lit: Signal, pin: str) -> Evidence | None:
-    on = pulses(lit, 1)
+def _flash(case: Case, on: Spans, pin: str) -> Evidence | None:
     at, usual = _standing_out(on.lengths)
     steps = np.diff(at)
     if len(steps) > 1 and (steps == steps[0]).all() and steps[0] <= LONGEST_PATTERN:
         return None
     period = on.starts[at] - on.starts[at - 1]
-    brief = on.lengths[at] <= LONGEST_FLASH * (case.pins.samplerate or np.inf)
-    seen = brief & (usual <= MOST_FLASH_DUTY * period + 1) & case.quiet(on.pick(at))
+    brief = on.pick(at).lengths <= LONGEST_FLASH * (case.pins.samplerate or np.inf)
+    seen = brief & (usual <= MOST_FLASH_DUTY * period + 1) & _shown(case, on.pick(at))
     seen &= period * SLOWEST_HZ < (case.pins.samplerate or np.inf)
     if not seen.any():
         return None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ledtrace.capture.units import counted
-from ledtrace.diagnose.arrays import joined, share, within
+from ledtrace.diagnose.arrays import joined, share, short_levels, within
 from ledtrace.diagnose.case import Case, Evidence
 from ledtrace.diagnose.noise import NO_SPANS, RUNT_RATIO
 from ledtrace.diagnose.transfers import Transfers
@@ -87,7 +87,7 @@ def _false_latches(case: Case, transfers: Transfers) -> tuple[Spans, Flags]:
 
 def _sampled_runts(case: Case, transfers: Transfers, edges: Ints) -> Spans:
     """A data line's pulses that are far shorter than a bit, and yet are taken by a clock."""
-    at = np.flatnonzero(np.diff(edges) * RUNT_RATIO <= transfers.period)
+    at = short_levels(edges, transfers.period // RUNT_RATIO)
     runts = Spans(edges[at], edges[at + 1])
     runts = runts.pick(case.quiet(runts))
     if len(runts.starts) > RARE_SHARE * min(len(transfers.latches), len(edges) // 2):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ledtrace.capture.model import Signal
 from ledtrace.chips import Role
-from ledtrace.diagnose.arrays import joined, runs, some_of, typical, typical_step, within
+from ledtrace.diagnose.arrays import joined, runs, short_levels, some_of, typical, typical_step, within
 from ledtrace.reference.wires import NO_SAMPLES, Flags, Ints, Pins, Spans, edges_to, merged
 
 # A runt is at most a quarter of the line's usual pulse: uneven code and sampling stay well above that.
@@ -51,7 +51,7 @@ class Noise:
         if all(typical_step(edges_to(clock, 1)) >= RUNT_RATIO for clock in clocks):
             for pin in [pin for pin in self._roles if pin not in found]:
                 edges = self._pins.signals[pin].edges
-                found[pin] = edges[np.flatnonzero(np.diff(edges) == 1)]
+                found[pin] = edges[short_levels(edges, 1)]
         return found
 
     @cached_property
@@ -122,7 +122,6 @@ def _usual_levels(signal: Signal, length: int) -> list[int]:
 
 def _runts(edges: Ints, usual: list[int]) -> Spans:
     longest = [max(min(usual) // RUNT_RATIO, int(level >= RUNT_RATIO)) for level in usual]
-    lengths = np.diff(edges)
-    at = np.flatnonzero(lengths <= max(longest))
-    at = at[lengths[at] <= np.array(longest)[at % 2]]
+    at = short_levels(edges, max(longest))
+    at = at[edges[at + 1] - edges[at] <= np.array(longest)[at % 2]]
     return Spans(edges[at], edges[at + 1])

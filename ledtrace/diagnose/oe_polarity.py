@@ -1,6 +1,5 @@
 """Outputs that are on for just the moment in which the firmware means to blank them."""
 
-import shlex
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from ledtrace.diagnose.arrays import share, typical, within
 from ledtrace.diagnose.case import Case, Evidence
 from ledtrace.diagnose.wording import percent
+from ledtrace.output.shell import quoted
 from ledtrace.reference.wires import Spans, pulses
 
 LEAST_PULSES = 3
@@ -56,6 +56,6 @@ def find(case: Case) -> Iterator[Evidence]:
         reading = f"if your hardware's is active {other}, give {POLARITY_OPTION}={other}"
     else:
         name = case.job.capture.channels[case.job.stack.channels[pin]]
-        reading = f"if the board inverts it after the probe, give --invert {shlex.quote(name)}"
+        reading = f"if the board inverts it after the probe, give --invert {quoted(name)}"
     fix = f"Invert {pin.upper()} in the firmware; or, {reading}."
     yield case.evidence(on, text, fix, pin, model.latch_pin, model.clock_pin)

@@ -161,12 +161,19 @@ def test_a_slow_pwm(hertz, duty):
         assert found == []
 
 
+def test_a_chip_that_is_shut_down_does_not_flicker():
+    wave = dimmed(50 * MS, [0.5] * 8)
+    wave.events["EN"] = [(0, 0)]
+    assert findings(wave, PWM + ":en=EN", MHZ) == []
+
+
 @seeded(15)
 def test_one_period_fully_on(seed):
     pick = random.Random(seed)
     period, duty = pick.choice([100 * US, MS, 5 * MS]), pick.uniform(0.02, 0.3)
     duties = [duty * (1 + pick.choice([0, 0.002]) * n) for n in range(40)]
-    duties[at := pick.randrange(4, 35)] = 1
+    at, dimmer = pick.randrange(4, 35), pick.choice([1, 1, 0.2])
+    duties[at:] = [1, *(later * dimmer for later in duties[at + 1 :])]
     finding = only("flicker", findings(dimmed(period, duties), PWM, 8 * MHZ))
     assert (finding.count, finding.start) == (1, (MS + at * period) * 8 * MHZ // SECOND)
     assert float(re.search(r"\(([0-9.]+)% duty", finding.text)[1]) == pytest.approx(100 * duty, rel=0.15)
