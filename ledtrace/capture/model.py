@@ -86,7 +86,8 @@ class Capture(ABC):
 
     def edges(self, channels: Sequence[int]) -> Edges:
         """Read the given channels whole."""
-        parts: list[list[Samples]] = [[] for _ in channels]
+        # These grow in place, where joining blocks would take twice the memory.
+        parts = [bytearray() for _ in channels]
         initial = count = 0
         for number, (block, flips) in enumerate(with_flips(self.changes(channels))):
             if number == 0:
@@ -96,14 +97,13 @@ class Capture(ABC):
                 count += len(edges)
                 # Past the limit they are only counted, for the message.
                 if count <= limits.EDGES_IN_MEMORY:
-                    part.append(edges)
+                    part.extend(edges.data)
         if count > limits.EDGES_IN_MEMORY:
             raise CaptureError(f"{self.path}: {limits.too_many_edges(count)}")
         self.most_edges_held = max(self.most_edges_held, count)
-        signals = []
-        for bit, part in enumerate(parts):
-            signals.append(Signal(initial >> bit & 1, np.concatenate(part)))
-            part.clear()
+        signals = (
+            Signal(initial >> bit & 1, np.frombuffer(part, np.int64)) for bit, part in enumerate(parts)
+        )
         return Edges(tuple(signals), block.end)
 
     def verify(self, channels: Sequence[int]) -> None:
