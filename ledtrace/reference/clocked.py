@@ -2,17 +2,24 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ledtrace.capture.model import Signal
-from ledtrace.reference.model import Outputs, PinModel
+from ledtrace.reference.judge import judge, settling_rate
+from ledtrace.reference.marks import Marks, Unsure
+from ledtrace.reference.model import Doubt, Outputs, PinModel
+from ledtrace.reference.rules import Limit, Rule, Verdict
+from ledtrace.reference.series import Series
 from ledtrace.reference.shift import Register, Sampled
-from ledtrace.reference.wires import Ints, Spans, Steps, high_at, merged, number_on
+from ledtrace.reference.wires import Flags, Ints, Spans, Steps, edges_to, high_at, merged, number_on
 
 ROW_PINS = tuple(f"row{n}" for n in range(8))
+SAMPLES_A_PERIOD = 4
+"""Enough to follow a clock whose high and low are not equal."""
 
 Shown = tuple[tuple[Any, ...], tuple[float | None, ...]]
 """The `values` and the `drive` of a `led` packet."""
@@ -59,6 +66,24 @@ class ClockedModel(PinModel):
     def transparent(self) -> Signal:
         """High while the outputs follow the registers."""
 
+    @property
+    @abstractmethod
+    def unsure_latches(self) -> tuple[Flags, ...]:
+        """For each register, whether each latch of it carries a mark."""
+
+    @property
+    @abstractmethod
+    def unsure_updates(self) -> Flags: ...
+
+    @property
+    @abstractmethod
+    def _marks(self) -> Marks: ...
+
+    @property
+    @abstractmethod
+    def _fastest(self) -> Fraction | None:
+        """The highest legal frequency of the clock."""
+
     @cached_property
     def rows(self) -> Steps | None:
         """The connected row lines as a number whose lowest bit is the first of them."""
@@ -68,10 +93,41 @@ class ClockedModel(PinModel):
     def final(self) -> dict[str, Held]:
         """What the last latch took, by the register's name. Empty without a latch."""
         return {
-            register.name: Held(register.values(count), not register.doubted(register.latched[-1:])[0])
-            for register in self.registers
+            register.name: Held(register.values(count), not unsure[-1])
+            for register, unsure in zip(self.registers, self.unsure_latches, strict=True)
             for count in register.latched[-1:].tolist()
         }
+
+    def doubts(self) -> list[Doubt]:
+        rate, fastest = self.samplerate, int(self._fastest or 0)
+        needed = max(SAMPLES_A_PERIOD * fastest, 2 * rate) if fastest else SAMPLES_A_PERIOD * rate
+        return list(self._marks.doubts(needed if rate else None))
+
+    def _judge(self, limit: Limit, spans: Spans, *, any_order: bool = False) -> Rule:
+        """With `any_order`, two edges in one sample may have come in an order that is legal."""
+
+        def excuse(faults: Spans) -> Flags:
+            return self._marks.touch_a_spike(faults) | (any_order & (faults.lengths == 0))
+
+        return judge(limit, self.pins, spans, excuse=excuse)
+
+    def _setup_and_hold(self, setup: Limit, hold: Limit, pin: Sampled) -> Iterator[Rule]:
+        """An edge in a clock's sample may have come just after the clock."""
+        breaks_hold = (hold.minimum or 0) * self.samplerate >= 1
+        yield self._judge(setup, pin.setups(), any_order=not breaks_hold)
+        rule = self._judge(hold, pin.holds())
+        yield self._unproven(rule) if len(pin.coincident) else rule
+
+    def _unproven(self, rule: Rule) -> Rule:
+        return rule.at_best_met(settling_rate(Verdict.MET, Fraction(0), self.samplerate))
+
+    def _words(
+        self, cls: str, register: Register, unsure: Unsure, sparse: Flags, bits: int, word: str
+    ) -> Series:
+        series, counts = register.word_series(cls, bits, word)
+        falls = edges_to(self.pins.wire(self.clock_pin), 0)
+        held = self._marks.unsure_words(register.clocks[counts - 1], falls, sparse)
+        return series.marked(held | unsure.on_reaching(counts, bits))
 
     @abstractmethod
     def _shown(self, *counts: int) -> Shown:
@@ -82,7 +138,7 @@ class ClockedModel(PinModel):
         samples = merged(self.updates, self.enabled.edges, rows.samples)
         passed = np.searchsorted(self.updates, samples, "right")
         counts = [np.append(0, register.updated)[passed] for register in self.registers]
-        unsure = np.any([r.doubted(held) for r, held in zip(self.registers, counts, strict=True)], axis=0)
+        unsure = np.append(False, self.unsure_updates)[passed]
         numbers, which = np.unique(rows.at(samples), return_inverse=True)
         levels = [self._row_levels(number) for number in numbers.tolist()]
         columns = samples, high_at(self.enabled, samples), which, ~unsure

@@ -1,4 +1,4 @@
-"""Verdicts on intervals of whole samples, as docs/timing.md defines them."""
+"""Verdicts on intervals of whole samples, as docs/spec/timing.md defines them."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -98,7 +98,13 @@ def settling_rate(verdict: Verdict, slack: Fraction, samplerate: int) -> int | N
 
 
 def judge(
-    limit: Limit, pins: Pins, spans: Spans, grades: Grades | None = None, *, among: Flags | None = None
+    limit: Limit,
+    pins: Pins,
+    spans: Spans,
+    grades: Grades | None = None,
+    *,
+    among: Flags | None = None,
+    excuse: Excuse | None = None,
 ) -> Rule:
     """Hold each interval against a limit on its length or its frequency, unless `grades` are given.
 
@@ -126,6 +132,8 @@ def judge(
             if window.grades(lengths[outer]).max() < Verdict.MARGINAL:
                 at, lengths = at[outer], lengths[outer]
         found = window.grades(lengths) if grades is None else grades[part][at]
+        if excuse and found.max() == Verdict.VIOLATED:
+            found = excused(found, Spans(spans.starts[part][at], spans.ends[part][at]), excuse)
         violations += tally(found, Verdict.VIOLATED)
         marginals += tally(found, Verdict.MARGINAL)
         gravest = np.flatnonzero(found == found.max())
@@ -141,7 +149,7 @@ def judge(
     def faults() -> list[Series]:
         if verdict < Verdict.MARGINAL:
             return []
-        found = window.graded(spans) if grades is None else grades
+        found = excused(window.graded(spans), spans, excuse) if grades is None else grades
         return window.faults(spans, found if among is None else found * among)
 
     return Rule(
@@ -169,12 +177,16 @@ def tally(grades: Grades, verdict: Verdict) -> int:
     return int(np.count_nonzero(grades == int(verdict)))
 
 
-def judge_with_cut(limit: Limit, pins: Pins, spans: Spans, *, among: Flags | None = None) -> Rule:
-    """Judge a minimum time. An interval cut by the capture counts only if the part seen is long enough."""
+def settled_by_the_part_seen(limit: Limit, pins: Pins, spans: Spans) -> Flags:
+    """For a minimum time. An interval cut by the capture counts only if the part seen is long enough."""
     enough = ceil((limit.minimum or 0) * (pins.samplerate or 0))
 
     def counts(starts: Ints, ends: Ints) -> Flags:
         return ((starts > 0) & (ends < pins.length)) | (ends - starts >= enough)
 
-    counted = blockwise(counts, *spans)
+    return blockwise(counts, *spans)
+
+
+def judge_with_cut(limit: Limit, pins: Pins, spans: Spans, *, among: Flags | None = None) -> Rule:
+    counted = settled_by_the_part_seen(limit, pins, spans)
     return judge(limit, pins, spans, among=counted if among is None else counted & among)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import floor, isfinite
@@ -13,7 +13,7 @@ import numpy as np
 
 from ledtrace.capture.model import Signal
 from ledtrace.errors import UsageError
-from ledtrace.reference.rules import Rule, Verdict
+from ledtrace.reference.rules import Rule
 from ledtrace.reference.series import Annotation, Series
 from ledtrace.reference.wires import NO_SAMPLES, Ints, Pins
 from ledtrace.reference.words import quantity
@@ -150,10 +150,7 @@ class PinModel(Model):
             return tuple(self._rules())
         # What a capture in doubt does not show may have broken any rule.
         rate = max(doubt.needed_rate or 0 for doubt in doubts) or None
-        return tuple(
-            replace(rule, verdict=Verdict.MET, settling_rate=rate) if rule.verdict == Verdict.PROVEN else rule
-            for rule in self._rules()
-        )
+        return tuple(rule.at_best_met(rate) for rule in self._rules())
 
     def warnings(self) -> list[Series]:
         if self.refusal:

@@ -1,7 +1,7 @@
 """A datasheet's limit, and what a capture says about it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property
@@ -112,3 +112,9 @@ class Rule:
     @property
     def ends(self) -> Ints:
         return self._held.ends
+
+    def at_best_met(self, settling_rate: int | None) -> "Rule":
+        """For a capture that may not show the worst interval."""
+        if self.verdict != Verdict.PROVEN:
+            return self
+        return replace(self, verdict=Verdict.MET, settling_rate=settling_rate)

@@ -49,6 +49,14 @@ class Series:
         starts, ends, *columns = zip(*rows, strict=True) if rows else ((), ())
         return cls(name, starts, ends, word, *columns)
 
+    def marked(self, unsure: Column) -> "Series":
+        """The same, with a mark after each text that is flagged."""
+
+        def word(mark: bool, *arguments: Any) -> str:
+            return self._word(*arguments) + " (unsure)" * mark
+
+        return Series(self.cls, self.starts, self.ends, word, unsure, *self._columns)
+
     def __len__(self) -> int:
         return len(self.starts)
 

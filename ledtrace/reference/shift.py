@@ -1,8 +1,8 @@
-"""What the two chips with a clock and a latch share: a chain's shift register, and its mistakes."""
+"""What the chips with a clock and a latch share: a chain's shift register, and its mistakes."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import ceil
 from typing import Any
 
@@ -30,6 +30,7 @@ MOST_CHIPS = 1024
 BIT_STYLES = ("grouped", "each")
 # The longest delay from a clock to SDO or SOUT in either datasheet
 OUTPUT_DELAY = 30 * NS
+_ASCII = bytes.maketrans(b"\0\1", b"01")
 
 
 def chain_length(option: Any) -> int:
@@ -74,10 +75,7 @@ class Register:
     """The shift registers of a chain. A state of it is named by a count: the clocks that it has had."""
 
     name: str
-    clocks: Ints
-    bits: Flags
-    unsure: Flags
-    """For each clock, whether the capture shows a reason to doubt its bit."""
+    data: Sampled
     latched: Ints
     """The count at each latch."""
     updated: Ints
@@ -87,6 +85,14 @@ class Register:
     """It is read in fields of this many bits, the one nearest the input first."""
     chips: int = 1
 
+    @property
+    def clocks(self) -> Ints:
+        return self.data.clocks
+
+    @property
+    def bits(self) -> Flags:
+        return self.data.bits
+
     @cached_property
     def transfers(self) -> Ints:
         """The clocks of each latch's transfer."""
@@ -94,65 +100,63 @@ class Register:
 
     @cached_property
     def _ending_at(self) -> NDArray[np.uint16]:
-        """For each count, the value of the last field shifted in. Bits from before the capture are 0."""
+        """For each count, the last 16 bits shifted in. Bits from before the capture are 0."""
         values = np.zeros(len(self.bits) + 1, np.uint16)
         values[1:] = self.bits
         for have in (1, 2, 4, 8):
             values[have:] |= values[:-have] << have
-        values &= (1 << self.width) - 1
         return values
 
     @cached_property
     def _bytes(self) -> bytes:
         return self.bits.tobytes()
 
+    def known(self, count: int) -> bytes:
+        """The bits from within the capture, the last one shifted first."""
+        return self._bytes[max(count - self.size, 0) : count][::-1]
+
     def levels(self, count: int) -> tuple[int | None, ...]:
-        """Every bit, the last one shifted first. None for one from before the capture."""
-        known = tuple(self._bytes[max(count - self.size, 0) : count][::-1])
-        return known if count >= self.size else known + (None,) * (self.size - count)
+        """The `known` bits, and None for each of the others."""
+        return tuple(self.known(count)) + (None,) * (self.size - count)
 
     def contents(self, counts: Ints) -> NDArray[np.int8]:
         """`levels` of each count as a row, with -1 for None."""
         padded = np.concatenate((np.full(self.size, -1, np.int8), self.bits.view(np.int8)))
         return sliding_window_view(padded, self.size)[counts, ::-1]
 
-    def fields(self, count: int) -> list[int]:
-        """Each field that holds a known bit. Its unknown bits, the high ones, read 0."""
-        values: list[int] = self._ending_at[count : max(count - self.size, 0) : -self.width].tolist()
-        return values
-
     def values(self, count: int) -> tuple[int | None, ...]:
-        """Every field, or None for one with an unknown bit."""
-        known = self.fields(count)[: count // self.width]
-        return (*known, *[None] * (self.size // self.width - len(known)))
+        """Every field, or None for one with an unknown bit. The last may have fewer bits than the others."""
+        oldest = count - self.size
+        stop = oldest if oldest >= 0 else self.width - 1
+        known = (self._ending_at[count : stop : -self.width] & (1 << self.width) - 1).tolist()
+        if oldest >= 0 and self.size % self.width:
+            known[-1] &= (1 << self.size % self.width) - 1
+        return (*known, *[None] * (-(-self.size // self.width) - len(known)))
 
     def hex(self, count: int) -> str:
-        digits = -(-self.width // 4)
-        texts = [f"{value:0{digits}X}" for value in self.fields(count)]
-        if count < self.size and count % self.width:
-            unknown = digits - count % self.width // 4
-            texts[-1] = "?" * unknown + texts[-1][unknown:]
-        return " ".join(texts + ["?" * digits] * (self.size // self.width - len(texts)))
+        """Every field, with `?` for a digit that has an unknown bit."""
+        known, width = self.known(count), self.width
+        return " ".join(
+            hex_digits(known[at : at + width], min(width, self.size - at))
+            for at in range(0, self.size, width)
+        )
 
     def ones(self, counts: Ints) -> Ints:
         """How many known 1 bits it holds at each count."""
-        return _among(self.bits, counts - self.size, counts)
+        ones = np.flatnonzero(self.bits)
+        return np.searchsorted(ones, counts) - np.searchsorted(ones, counts - self.size)
 
-    def doubted(self, counts: Ints) -> Flags:
-        """Whether it holds an unsure bit at each count."""
-        return _among(self.unsure, counts - self.size, counts) > 0
+    def word_series(self, cls: str, bits: int, word: str | Callable[[int], str]) -> tuple[Series, Ints]:
+        """Each transfer's whole words of so many bits. Also gives the count at which each is complete."""
+        counts = multiples(self.latched, len(self.clocks), bits)
+        values = self._ending_at[counts] & (1 << bits) - 1
+        return Series(cls, self.clocks[counts - bits], self.clocks[counts - 1], word, values), counts
 
-    def field_series(self, cls: str, word: str | Callable[[int], str]) -> Series:
-        counts = multiples(self.latched, len(self.clocks), self.width)
-        return Series(
-            cls, self.clocks[counts - self.width], self.clocks[counts - 1], word, self._ending_at[counts]
-        )
-
-    def bit_groups(self, latch_ends: Ints, last_edge: int) -> Iterator[Series]:
-        """The bits of each whole field, then those that each transfer, latched or still open, has left."""
-        yield self.field_series("bit", lambda value: _binary(value, self.width))
+    def bit_groups(self, bits: int, latch_ends: Ints, last_edge: int) -> Iterator[Series]:
+        """The bits of each whole word, then those that each transfer, latched or still open, has left."""
+        yield self.word_series("bit", bits, lambda value: _binary(value, bits))[0]
         counts = np.append(self.latched, len(self.clocks))
-        left = np.diff(counts, prepend=0) % self.width
+        left = np.diff(counts, prepend=0) % bits
         ends = np.append(latch_ends, last_edge)
         counts, left, ends = (column[left > 0] for column in (counts, left, ends))
         values = self._ending_at[counts] & (1 << left) - 1
@@ -165,25 +169,28 @@ class Register:
         starts[clocked] = self.clocks[(self.latched - self.transfers)[clocked]]
         return starts
 
-    def miscounts(self, spans: Spans, prefix: str = "") -> Series:
-        """A warning, over its item of `spans`, for each transfer that does not fill the chain exactly."""
+    def miscounts(self, spans: Spans, option: str, unit: int, most: int, prefix: str = "") -> Series:
+        """A warning, over its item of `spans`, for each transfer that does not fill the chain exactly.
+
+        The chain is `unit` clocks times an option, whose highest value is `most`.
+        """
 
         def word(clocks: int, first: bool) -> str:
-            fit, rest = divmod(clocks, self.size // self.chips)
-            advice = "no chain length fits" if rest or fit > MOST_CHIPS else f"chips={fit} would fit"
-            excuse = "; the capture may have started inside it" if first and clocks < self.size else ""
-            seen = f"{counted(clocks, 'clock')}, expected {self.size} (chips={self.chips})"
+            fit, rest = divmod(clocks, unit)
+            advice = "no chain length fits" if rest or fit > most else f"{option}={fit} would fit"
+            excuse = "; the capture may have started inside it" * first
+            seen = f"{counted(clocks, 'clock')}, expected {self.size} ({option}={self.size // unit})"
             return f"{prefix}{seen}; {advice}{excuse}"
 
         wrong = np.flatnonzero((self.transfers > 0) & (self.transfers != self.size))
         clocks = self.transfers[wrong]
         return Series("warning", *spans.pick(wrong), word, clocks, (wrong == 0) & (clocks < self.size))
 
-    def never_latched(self, last_edge: int, prefix: str = "") -> Series:
-        """A warning if the transfer that is open at the end is longer than the chain."""
+    def never_latched(self, last_edge: int, prefix: str = "", expected: int = 0) -> Series:
+        """A warning if the transfer that is open at the end is longer than the chain, or than `expected`."""
         begin = int(self.latched[-1]) if len(self.latched) else 0
         left = len(self.clocks) - begin
-        rows = [(int(self.clocks[begin]), last_edge, left)] if left > self.size else []
+        rows = [(int(self.clocks[begin]), last_edge, left)] if left > (expected or self.size) else []
         return Series.of_rows(
             "warning", prefix + "{} clocks were never latched: was a short latch pulse missed?", rows
         )
@@ -204,10 +211,13 @@ def multiples(latched: Ints, clocks: int, step: int) -> Ints:
     return begins[transfer] + (place + 1) * step
 
 
-def _among(flags: Flags, starts: Ints, stops: Ints) -> Ints:
-    """How many flags are set in each range of indices."""
-    at = np.flatnonzero(flags)
-    return np.searchsorted(at, stops) - np.searchsorted(at, starts)
+@lru_cache(maxsize=4096)
+def hex_digits(known: bytes, bits: int) -> str:
+    """A number of so many bits, given the levels of the lowest ones. A digit with any other is `?`."""
+    digits = -(-bits // 4)
+    shown = digits if len(known) == bits else len(known) // 4
+    value = int(b"0" + known[: 4 * shown][::-1].translate(_ASCII), 2)
+    return "?" * (digits - shown) + (f"{value:0{shown}X}" if shown else "")
 
 
 def _binary(value: int, bits: int) -> str:

@@ -101,6 +101,11 @@ def merged(*samples: Ints) -> Ints:
     return every[np.diff(every, prepend=-1) > 0]
 
 
+def common(few: Ints, many: Ints) -> Ints:
+    """The items that two sorted arrays share."""
+    return few[np.searchsorted(many, few) < np.searchsorted(many, few, "right")]
+
+
 def inverted(signal: Signal) -> Signal:
     return Signal(1 - signal.initial, signal.edges)
 

@@ -1,4 +1,4 @@
-"""Exact fractions as the texts that docs/timing.md defines."""
+"""Exact fractions as the texts that docs/spec/timing.md defines."""
 
 from fractions import Fraction
 from typing import Literal

@@ -22,9 +22,9 @@ def bits(chip, script):
     return sorted((bit.start, bit.end, bit.text) for bit in model.annotations("bit"))
 
 
-def clock(periods, chip="a6282"):
+def clock(periods, chip="a6282", rate=100 * MHZ):
     script = " ".join(f"clk {n // 2} clk {n - n // 2}" for n in periods)
-    return agreed(Wave(chip, 100 * MHZ, f"9 {script} clk 9", low="le"))
+    return agreed(Wave(chip, rate, f"9 {script} clk 9", low="le"))
 
 
 def test_the_reference_stands_alone():
@@ -80,15 +80,15 @@ def test_a_legal_clock_that_sampling_jitters_is_only_marginal():
 @pytest.mark.parametrize(
     ("periods", "violations", "marginals"),
     [
-        ([4] * 9 + [3] + [4] * 9, 0, 1),
-        ([3] + [4] * 1300 + [3], 0, 2),
-        ([4, 4, 3, 4, 4, 3, 4], 1, 1),
-        ([9, 3, 4, 9], 1, 0),
+        ([8] * 9 + [7] + [8] * 9, 0, 1),
+        ([7] + [8] * 650 + [7], 0, 2),
+        ([8, 8, 7, 8, 8, 7, 8], 1, 1),
+        ([20, 7, 8, 20], 1, 0),
     ],
     ids=["25 MHz and a slow crystal", "at 192 ppm", "faster than any crystal explains", "a stray period"],
 )
 def test_a_clock_at_its_limit_may_lose_a_sample_to_the_crystal(periods, violations, marginals):
-    rule = rules(clock(periods, "a6282:chips=2"))["fCLK"]
+    rule = rules(clock(periods, "a6282:chips=2", 200 * MHZ))["fCLK"]
     assert (rule.violations, rule.marginals) == (violations, marginals)
 
 
