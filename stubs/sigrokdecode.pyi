@@ -9,6 +9,8 @@ SRD_CONF_SAMPLERATE: int
 
 class Decoder:
     annotations: Any
+    channels: Any
+    optional_channels: Any
     outputs: list[str]
     options: Any
     samplenum: int

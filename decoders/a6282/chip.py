@@ -5,23 +5,21 @@ Left out: undervoltage lockout, thermal shutdown, and the delays of the outputs.
 
 from ledlib.machine import Pins
 from ledlib.packet import row_reader
-from ledlib.shift import Register, ShiftMachine, Tally
-from ledlib.timing import LONG_AGO, duration, frequency, rules_for
+from ledlib.register import Register
+from ledlib.review import LATCH, OPEN, OPENING
+from ledlib.shift import ShiftMachine, Tally
+from ledlib.timing import LONG_AGO, duration, frequency
 from ledlib.units import MHZ, NS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Protocol  # novermin
 
-    from ledlib.packet import LedOutputs
     from ledlib.shift import ShiftReport
 
     class Report(ShiftReport, Protocol):
-        @property
-        def leds(self) -> LedOutputs: ...
-        def show_word(self, start: int, end: int, bits: str) -> None: ...
-        def show_latch(self, start: int, end: int, bits: str) -> None: ...
-        def show_outputs(self, start: int, end: int, bits: str, blanked: bool) -> None: ...
+        def show_latch(self, start: int, end: int, bits: str, sure: bool) -> None: ...
+        def show_outputs(self, start: int, end: int, bits: str, blanked: bool, sure: bool) -> None: ...
         def show_dimming(self, start: int, end: int, low: int) -> None: ...
         def warn_garbage(self, start: int, end: int, clocks: int) -> None: ...
         def warn_left_over(self, start: int, end: int, clocks: int) -> None: ...
@@ -44,6 +42,12 @@ LIMITS = (
 )
 
 LEAST_REXT = 374
+# PulseView's dialog ends a number at 99.99, and so small a resistor would be no use in ohms.
+_KILOHMS_UNDER = 100
+
+
+def rext_ohms(option: float) -> float:
+    return round(option * 1000, 6) if option < _KILOHMS_UNDER else option
 
 
 def output_current(rext: float, low_voltage: bool) -> "tuple[int, int]":
@@ -54,17 +58,10 @@ def output_current(rext: float, low_voltage: bool) -> "tuple[int, int]":
 
 
 class A6282(ShiftMachine):
-    def __init__(self, pins: Pins, rate: int, chips: int, report: "Report") -> None:
-        self.rules = rules = rules_for(
-            LIMITS + (FCLK_CASCADED if chips > 1 else FCLK_ALONE,), rate, report.show
-        )
-        super().__init__(
-            pins,
-            report,
-            Register(OUTPUTS, OUTPUTS, chips, report.show_word),
-            (rules["fCLK"], rules["twh0"], None),
-            (rules["tsu0"], rules["th0"]),
-        )
+    def __init__(self, pins: Pins, chips: int, report: "Report") -> None:
+        limits = LIMITS + (FCLK_CASCADED if chips > 1 else FCLK_ALONE,)
+        register = Register(OUTPUTS, OUTPUTS, chips)
+        super().__init__(pins, report, [register], limits, ("fCLK", "twh0", None), ("tsu0", "th0"))
         self.report = report
         self.connected = pins.connected
         self.rows_of = row_reader(pins.connected >> FIRST_ROW)
@@ -73,7 +70,7 @@ class A6282(ShiftMachine):
         self.has_latched = False
         self.unshown_since = None  # type: int | None
         self.garbage = Tally(report.warn_garbage)
-        self._report_gating(0)
+        self._show_gating(0, self.levels)
 
     def before_clock(self, sample: int, changed: int) -> None:
         if changed & LE:
@@ -82,6 +79,9 @@ class A6282(ShiftMachine):
                 self.le_high = False
                 self.le_fell = sample
                 self.rules["twh1"].judge(self.le_rose, sample)
+                self.review(LATCH, sample, self.rose)
+                if self.has_clock(changed):
+                    self.reviews.tie(is_select=False)
                 self._latch(sample)
         if changed & OE:
             self._oe_edge(sample)
@@ -100,28 +100,32 @@ class A6282(ShiftMachine):
             return
         if self.connected & ~self.levels & OE:
             self.garbage.add(sample)
-        if register.clocks % register.length == 0:
+        if register.clocks % register.expected == 0:
+            self.review(OPEN, sample, sample)
             (self._update if self.connected & LE else self._latch)(sample)
 
     def after_clock(self, sample: int, changed: int) -> None:
         if changed & self.levels & LE:
             if self.rose > self.le_rose:
                 self.rules["tsu1"].judge(self.rose, sample)
+            self.review(OPENING, sample, self.rose)
             self.le_high = self.watch_clocks = True
             self.le_rose = sample
             self._update(sample)
         if self.le_high and changed & ~self.levels & OE:
             self._update(sample)
         if changed & OE or changed >> FIRST_ROW:
-            self._report_gating(sample)
+            self.reviews.then(self._show_gating, sample, self.levels)
 
-    def finish(self) -> None:
-        super().finish()
+    def show_open_results(self) -> None:
         if self.connected & LE and self.le_high:
             self._latch(self.last_edge)
         elif not self.connected & LE and self.register.clocks:
             self._update(self.last_edge)
             self.report.warn_left_over(self.register.first_clock, self.last_edge, self.register.clocks)
+
+    def finish(self) -> None:
+        super().finish()
         self.report.show_unfinished_word(self.register, self.last_edge)
         self.report.warn_never_latched(self.register, self.last_edge)
         self.report.leds.finish(self.last_edge)
@@ -136,27 +140,32 @@ class A6282(ShiftMachine):
         self.oe_fell = sample
 
     def _latch(self, sample: int) -> None:
-        register = self.register
         self._update(sample)
         self.periods.split()
+        self.reviews.then(self._show_latch, sample)
+
+    def _update(self, sample: int) -> None:
+        """The outputs take what the register holds."""
+        if self.unshown_since is not None:
+            self.reviews.then(self._show_update, self.unshown_since, sample, bool(self.levels & OE))
+            self.unshown_since = None
+
+    def _show_latch(self, sample: int, _is_sound: bool) -> None:
+        register = self.register
         start = register.first_clock if register.clocks else max(self.le_rose, 0)
         self.report.show_unfinished_word(register, sample)
-        self.report.show_latch(start, sample, register.held())
+        self.report.show_latch(start, sample, register.held(), register.is_sure())
         le_has_moved = max(self.le_rose, self.le_fell) != LONG_AGO
-        if register.clocks not in (0, register.length) and le_has_moved:
+        if register.clocks not in (0, register.expected) and le_has_moved:
             self.report.warn_clock_count(register, sample, not self.has_latched)
         register.start_transfer()
         self.has_latched = True
 
-    def _update(self, sample: int) -> None:
-        """The outputs take what the register holds."""
-        if self.unshown_since is None:
-            return
-        self.report.show_outputs(self.unshown_since, sample, self.register.held(), bool(self.levels & OE))
-        self.unshown_since = None
+    def _show_update(self, start: int, end: int, blanked: bool, is_sound: bool) -> None:
+        register = self.register
+        self.report.show_outputs(start, end, register.held(), blanked, is_sound and register.is_sure())
         self.garbage.flush()
-        self.wrong_out.flush()
+        self.wrong_out.flush(is_sound)
 
-    def _report_gating(self, sample: int) -> None:
-        rows = self.rows_of[self.levels >> FIRST_ROW]
-        self.report.leds.change(sample, enabled=not self.levels & OE, rows=rows)
+    def _show_gating(self, sample: int, levels: int, _is_sound: bool = True) -> None:
+        self.report.leds.change(sample, enabled=not levels & OE, rows=self.rows_of[levels >> FIRST_ROW])

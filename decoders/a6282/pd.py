@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Declares the a6282 decoder and words its annotations."""
 
 import re
@@ -5,12 +6,13 @@ import re
 from ledlib import units
 from ledlib.host import TIMING_ROW, WARNING_ROW, declare_rows
 from ledlib.machine import Pins
+from ledlib.marks import marked
 from ledlib.memo import Memo
 from ledlib.options import CHIPS, VDD
 from ledlib.packet import ROW_CHANNELS, LedOutputs, panel
 from ledlib.shift_host import BITS, BITS_ROW, ShiftDecoder, split_words
 
-from .chip import A6282, LEAST_REXT, OUTPUTS, output_current
+from .chip import A6282, LEAST_REXT, OUTPUTS, output_current, rext_ohms
 
 _VALUES = {"0": 0, "1": 1, "?": None}
 
@@ -48,7 +50,7 @@ class Decoder(ShiftDecoder):
     options = (
         CHIPS,
         VDD,
-        {"id": "rext", "desc": "Resistor on REXT (ohm)", "default": 910.0},
+        {"id": "rext", "desc": "Resistor on REXT (kilohm; ohm from 100)", "default": 0.91},
         BITS,
     )
     annotations, annotation_rows = declare_rows(
@@ -63,7 +65,7 @@ class Decoder(ShiftDecoder):
     serial_out = "SDO"
 
     def build(self, pins: Pins) -> A6282:
-        chips, rext = self.option("chips"), self.option("rext")
+        chips, rext = self.option("chips"), rext_ohms(self.option("rext"))
         if rext < LEAST_REXT:
             ohms = units.number(*rext.as_integer_ratio())
             self.note("rext %s ohm is under the %d ohm minimum" % (ohms, LEAST_REXT), "rext too low")
@@ -77,27 +79,26 @@ class Decoder(ShiftDecoder):
         self.word_texts = Memo(_word_texts)
         self.outputs_on = Memo(_outputs_on)
         self.dimming_texts = Memo(self._dimming_texts)
-        return A6282(pins, self.rate, chips, self)
+        return A6282(pins, chips, self)
 
-    def show_word(self, start: int, end: int, bits: str) -> None:
-        self.show_bit_group(start, end, bits)
-        self.show("word", start, end, self.word_texts[bits])
+    def show_word(self, start: int, end: int, bits: str, sure: bool) -> None:
+        self.show("word", start, end, marked(self.word_texts[bits], sure))
 
-    def show_latch(self, start: int, end: int, bits: str) -> None:
+    def show_latch(self, start: int, end: int, bits: str, sure: bool) -> None:
         words = " ".join(map(self.hex_of.__getitem__, self._words(bits)))
         first_word = [words[:4] + " ..."] if len(bits) > OUTPUTS else []
-        self.show("latch", start, end, ["Latch " + words, words] + first_word + ["L"])
+        self.show("latch", start, end, marked(["Latch " + words, words] + first_word + ["L"], sure))
 
-    def show_outputs(self, start: int, end: int, bits: str, blanked: bool) -> None:
+    def show_outputs(self, start: int, end: int, bits: str, blanked: bool, sure: bool) -> None:
         if self.packets_wanted:
             values = tuple(map(_VALUES.get, bits[::-1]))
-            self.leds.change(end, values=values, drive=values)
+            self.leds.change(end, values=values, drive=values, sure=sure)
         if "output" in self.unwanted_classes:
             return
         lists = tuple(map(self.outputs_on.__getitem__, self._words(bits)))
         text = self.outputs_form % lists + " (blanked by OE)" * blanked
         brief = "On: " + "; ".join(lists) + " (blanked)" * blanked
-        self.show("output", start, end, [text, brief, "Blanked" if blanked else "On", "O"])
+        self.show("output", start, end, marked([text, brief, "Blanked" if blanked else "On", "O"], sure))
 
     def show_dimming(self, start: int, end: int, low: int) -> None:
         self.show("oe-duty", start, end, self.dimming_texts[low, end - start])

@@ -6,27 +6,25 @@ Left out: the PWM that GCK drives, and rise and fall times.
 from ledlib.clock import ClockPeriods
 from ledlib.machine import Pins
 from ledlib.packet import row_reader
-from ledlib.shift import Register, ShiftMachine
-from ledlib.timing import LONG_AGO, Limit, Rule, duration, frequency, rules_for
+from ledlib.register import Register
+from ledlib.review import LATCH
+from ledlib.shift import ShiftMachine
+from ledlib.timing import LONG_AGO, MARGINAL, VIOLATION, Limit, Rule, duration, frequency
 from ledlib.units import MHZ, NS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Protocol  # novermin
 
-    from ledlib.packet import LedOutputs
     from ledlib.shift import ShiftReport
 
     class Report(ShiftReport, Protocol):
-        @property
-        def leds(self) -> LedOutputs: ...
-        def show_value(self, start: int, end: int, bits: str) -> None: ...
-        def show_bank(self, bank: int, start: int, end: int, bits: str) -> None: ...
-        def show_drive(self, start: int, end: int, blanked: bool) -> None: ...
+        def show_bank(self, bank: int, start: int, end: int, bits: str, sure: bool) -> None: ...
+        def show_drive(self, start: int, end: int, blanked: bool, sure: bool) -> None: ...
         def show_reset(self, start: int, end: int) -> None: ...
         def show_blank(self, start: int, end: int) -> None: ...
-        def warn_dark(self, start: int, end: int) -> None: ...
-        def warn_bank0_not_loaded(self, start: int, end: int) -> None: ...
+        def warn_dark(self, start: int, end: int, sure: bool) -> None: ...
+        def warn_bank0_not_loaded(self, start: int, end: int, sure: bool) -> None: ...
 
 
 LAT_B, SELBK, RST_B, EN_B, GCK, SOUT = (1 << pin for pin in range(2, 8))
@@ -34,7 +32,8 @@ FIRST_ROW = 8
 OUTPUTS = 24
 VALUE_BITS = (6, 8)  # by bank
 
-_FREQUENCIES = (frequency("fDCK", None, 20 * MHZ), frequency("fGCK", 1 * MHZ, 20 * MHZ))
+_SLOWEST_GCK, _FASTEST_GCK = 1 * MHZ, 20 * MHZ
+_FREQUENCIES = (frequency("fDCK", None, 20 * MHZ), frequency("fGCK", _SLOWEST_GCK, _FASTEST_GCK))
 _MINIMUMS = (
     # symbol, at 5 V, at 3.3 V
     ("twh", 15, 15),
@@ -66,15 +65,18 @@ def limits_at(low_voltage: bool) -> "tuple[Limit, ...]":
 class _GreyClock:
     """Judges GCK."""
 
-    def __init__(self, rules: "dict[str, Rule]") -> None:
-        self.periods = ClockPeriods(rules["fGCK"])
+    def __init__(self, rules: "dict[str, Rule]", report: "Report") -> None:
+        # Its periods and runs are too long to be blamed on a spike that lies in them.
+        self.period = Rule(rules["fGCK"].limit, report.rate, report.show)
+        self.periods = ClockPeriods(self.period)
+        self.may_alias = report.rate < _SLOWEST_GCK + _FASTEST_GCK
         self.high, self.low, self.setup = rules["twhG"], rules["twlG"], rules["tsetupG"]
         self.rose = self.fell = LONG_AGO
         self.period_count = 0
 
     def rise(self, sample: int, latched: int) -> None:
         if self.rose != LONG_AGO:
-            self.periods.judge(self.rose, sample)
+            self._judge_period(sample)
             self.period_count += 1
             if self.period_count % _GCK_RUN_PERIODS == 0:
                 self.periods.split()
@@ -87,35 +89,44 @@ class _GreyClock:
         self.high.judge(self.rose, sample)
         self.fell = sample
 
+    def _judge_period(self, end: int) -> None:
+        rule, samples = self.period, end - self.rose
+        if samples > rule.most and (self.may_alias or 1 in (self.fell - self.rose, end - self.fell)):
+            # Pulses may have been lost, which makes one period of several.
+            self.periods.split()
+            rule.show(MARGINAL, self.rose, end, rule.texts[samples])
+        else:
+            self.periods.judge(self.rose, end)
+
 
 class DM163(ShiftMachine):
-    def __init__(self, pins: Pins, rate: int, chips: int, low_voltage: bool, report: "Report") -> None:
-        self.rules = rules = rules_for(limits_at(low_voltage), rate, report.show)
-        self.banks = [Register(bits, OUTPUTS * bits, chips, report.show_value) for bits in VALUE_BITS]
-        super().__init__(
-            pins,
-            report,
-            self.banks[pins.is_high(SELBK, unconnected=True)],
-            (rules["fDCK"], rules["twh"], rules["twl"]),
-            (rules["tsetupD"], rules["tholdD"]),
-        )
+    select_pin = SELBK
+
+    def __init__(self, pins: Pins, chips: int, low_voltage: bool, report: "Report") -> None:
+        self.banks = [Register(bits, OUTPUTS * bits, chips) for bits in VALUE_BITS]
+        limits = limits_at(low_voltage)
+        super().__init__(pins, report, self.banks, limits, ("fDCK", "twh", "twl"), ("tsetupD", "tholdD"))
+        self.select(self.banks[pins.is_high(SELBK, unconnected=True)])
+        rules = self.rules
+        rules["tsetupS"].has_legal_reverse = rules["tholdS"].verdict(0) != VIOLATION
+        rules["tsetupL"].has_legal_reverse = rules["tsetupG"].has_legal_reverse = True
         self.report = report
         self.connected = pins.connected
         self.rows_of = row_reader(pins.connected >> FIRST_ROW)
-        self.grey_clock = _GreyClock(rules)
+        self.grey_clock = _GreyClock(rules, report)
         self.lat_edge = self.latched = self.select_edge = self.reset_edge = self.enable_edge = LONG_AGO
-        self.was_reset = self._in_reset()
+        self.was_reset = self._in_reset(self.levels)
         # Until bank 0 is loaded or that has been said. Without SELBK, nobody can tell.
         self.bank0_needs_warning = bool(pins.connected & SELBK)
         self.was_dark = False
-        self._report_gating(0)
+        self._show_gating(0, self.levels)
 
     def before_clock(self, sample: int, changed: int) -> None:
         if changed & SELBK:
             if self.select_edge <= self.rose:
                 self.rules["tholdS"].judge(self.rose, sample)
             self.select_edge = sample
-            self.register = self.banks[bool(self.levels & SELBK)]
+            self.select(self.banks[bool(self.levels & SELBK)])
             self.watch_clocks = True
         if changed & LAT_B:
             self.close_bit(sample)
@@ -139,18 +150,18 @@ class DM163(ShiftMachine):
             self.rules["twLAT"].judge(self.lat_edge, sample)
             self.lat_edge = sample
             if not self.levels & LAT_B:
-                self._latch(sample)
+                self._latch(sample, changed)
         if changed & self.levels & GCK:
             self.grey_clock.rise(sample, self.latched)
         elif changed & GCK:
             self.grey_clock.fall(sample)
         if changed & (RST_B | EN_B) or changed >> FIRST_ROW:
-            self._report_gating(sample)
+            self.reviews.then(self._show_gating, sample, self.levels)
 
     def finish(self) -> None:
         super().finish()
         self.grey_clock.periods.split()
-        if self._in_reset():
+        if self._in_reset(self.levels):
             self.report.show_reset(max(self.reset_edge, 0), self.last_edge)
         if self.levels & EN_B:
             self.report.show_blank(max(self.enable_edge, 0), self.last_edge)
@@ -159,11 +170,11 @@ class DM163(ShiftMachine):
             self.report.warn_never_latched(bank, self.last_edge, _SUBJECT % number)
         self.report.leds.finish(self.last_edge)
 
-    def _in_reset(self) -> bool:
-        return bool(self.connected & ~self.levels & RST_B)
+    def _in_reset(self, levels: int) -> bool:
+        return bool(self.connected & ~levels & RST_B)
 
-    def _is_blanked(self) -> bool:
-        return self._in_reset() or bool(self.levels & EN_B)
+    def _is_blanked(self, levels: int) -> bool:
+        return self._in_reset(levels) or bool(levels & EN_B)
 
     def _reset_edge(self, sample: int) -> None:
         if self.levels & RST_B:
@@ -172,41 +183,45 @@ class DM163(ShiftMachine):
         self.reset_edge = sample
         self.was_reset = True
 
-    def _latch(self, sample: int) -> None:
+    def _latch(self, sample: int, changed: int) -> None:
         if self.rose > self.latched:
             self.rules["tsetupL"].judge(self.rose, sample)
         self.periods.split()
-        self.wrong_out.flush()
+        self.review(LATCH, sample, self.rose)
+        if self.has_clock(changed):
+            self.reviews.tie(is_select=False)
         if self.banks[0].clocks or self.banks[1].clocks:
-            self._take_banks(sample)
+            self.reviews.then(self._take_banks, sample, self.levels, self.latched == LONG_AGO, self.was_reset)
         self.latched = sample
 
-    def _take_banks(self, sample: int) -> None:
+    def _take_banks(self, sample: int, levels: int, is_first: bool, was_reset: bool, is_sound: bool) -> None:
+        self.wrong_out.flush(is_sound)
         start = min(bank.first_clock for bank in self.banks if bank.clocks)
         for number, bank in enumerate(self.banks):
             if bank.clocks:
                 self.report.show_unfinished_word(bank, sample)
-                self.report.show_bank(number, bank.first_clock, sample, bank.held())
+                self.report.show_bank(number, bank.first_clock, sample, bank.held(), bank.is_sure())
             if bank.clocks not in (0, bank.length):
-                self.report.warn_clock_count(bank, sample, self.latched == LONG_AGO, _SUBJECT % number)
-        self.report.show_drive(start, sample, self._is_blanked())
-        self._check_picture(start, sample)
+                self.report.warn_clock_count(bank, sample, is_first, _SUBJECT % number)
+        sure = self.banks[0].is_sure() and self.banks[1].is_sure()
+        self.report.show_drive(start, sample, self._is_blanked(levels), sure)
+        self._check_picture(start, sample, was_reset, sure)
         for bank in self.banks:
             bank.start_transfer()
 
-    def _check_picture(self, start: int, end: int) -> None:
+    def _check_picture(self, start: int, end: int, was_reset: bool, sure: bool) -> None:
         """Warn of the two ways in which bank 0 spoils a good picture in bank 1."""
         is_picture = "1" in self.banks[1].held()
         is_dark = is_picture and not self.banks[0].held().strip("0")
         if is_dark and not self.was_dark:
-            self.report.warn_dark(start, end)
+            self.report.warn_dark(start, end, sure)
         self.was_dark = is_dark
         if self.banks[0].clocks:
             self.bank0_needs_warning = False
-        if is_picture and self.was_reset and self.bank0_needs_warning:
-            self.report.warn_bank0_not_loaded(start, end)
+        if is_picture and was_reset and self.bank0_needs_warning:
+            self.report.warn_bank0_not_loaded(start, end, sure)
             self.bank0_needs_warning = False
 
-    def _report_gating(self, sample: int) -> None:
-        rows = self.rows_of[self.levels >> FIRST_ROW]
-        self.report.leds.change(sample, enabled=not self._is_blanked(), rows=rows)
+    def _show_gating(self, sample: int, levels: int, _is_sound: bool = True) -> None:
+        rows = self.rows_of[levels >> FIRST_ROW]
+        self.report.leds.change(sample, enabled=not self._is_blanked(levels), rows=rows)

@@ -1,8 +1,10 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Declares the dm163 decoder and words its annotations."""
 
 from ledlib import units
 from ledlib.host import TIMING_ROW, WARNING_ROW, declare_rows
 from ledlib.machine import Pins
+from ledlib.marks import marked
 from ledlib.memo import Memo
 from ledlib.options import CHIPS, VDD
 from ledlib.packet import ROW_CHANNELS, LedOutputs, panel
@@ -16,6 +18,13 @@ _FULL_DRIVE = 256 * 64
 
 def _value(bits: str) -> "int | None":
     return None if "?" in bits else int(bits, 2)
+
+
+def _product(correction: "int | None", image: "int | None") -> "int | None":
+    """A zero in either bank turns an output off, whatever the other holds."""
+    if correction is None or image is None:
+        return 0 if 0 in (correction, image) else None
+    return correction * image
 
 
 def _value_texts(bits: str) -> "list[str]":
@@ -80,26 +89,25 @@ class Decoder(ShiftDecoder):
         self.percent_of = _drive_texts(100, 1, 1)
         top, bottom = iout.as_integer_ratio()
         self.milliamps_of = _drive_texts(top, bottom, 2)
-        return DM163(pins, self.rate, chips, self.option("vdd") == "3.3", self)
+        return DM163(pins, chips, self.option("vdd") == "3.3", self)
 
-    def show_value(self, start: int, end: int, bits: str) -> None:
-        self.show_bit_group(start, end, bits)
-        self.show("value", start, end, self.value_texts[bits])
+    def show_word(self, start: int, end: int, bits: str, sure: bool) -> None:
+        self.show("value", start, end, marked(self.value_texts[bits], sure))
 
-    def show_bank(self, bank: int, start: int, end: int, bits: str) -> None:
+    def show_bank(self, bank: int, start: int, end: int, bits: str, sure: bool) -> None:
         words = split_words(bits, VALUE_BITS[bank])
         self.latched[bank] = tuple([self.value_of[word] for word in words])
         digits = " ".join([self.hex_of[word] for word in words])
         name = "Bank %d" % bank
         text = "%s: %s" % (name, digits)
         shorter = [digits, text[:44] + "...", text[:26] + "...", digits[:9] + "...", name, "B%d" % bank]
-        self.show("bank%d" % bank, start, end, [text] + shorter)
+        self.show("bank%d" % bank, start, end, marked([text] + shorter, sure))
 
-    def show_drive(self, start: int, end: int, blanked: bool) -> None:
-        products = [None if None in pair else pair[0] * pair[1] for pair in zip(*self.latched)]
+    def show_drive(self, start: int, end: int, blanked: bool, sure: bool) -> None:
+        products = list(map(_product, *self.latched))
         if self.packets_wanted:
             drive = tuple([None if product is None else product / _FULL_DRIVE for product in products])
-            self.leds.change(end, values=self.latched[1], drive=drive)
+            self.leds.change(end, values=self.latched[1], drive=drive, sure=sure)
         if "drive" in self.unwanted_classes:
             return
         percents = [self.percent_of[product] for product in products]
@@ -108,7 +116,7 @@ class Decoder(ShiftDecoder):
             text += " = %s mA" % _pixels([self.milliamps_of[product] for product in products])
         briefs = ["R/G/B: %s ... %%" % _pixels(percents[:count]) for count in (12, 6, 3)]
         texts = [each + " (blanked)" * blanked for each in [text] + briefs]
-        self.show("drive", start, end, texts + ["Drive", "D"])
+        self.show("drive", start, end, marked(texts + ["Drive", "D"], sure))
 
     def show_reset(self, start: int, end: int) -> None:
         self.show("reset", start, end, ["Reset", "R"])
@@ -116,8 +124,10 @@ class Decoder(ShiftDecoder):
     def show_blank(self, start: int, end: int) -> None:
         self.show("blank", start, end, ["Outputs off", "Off", "O"])
 
-    def warn_dark(self, start: int, end: int) -> None:
-        self.warn(start, end, "All of bank 0 is zero: the picture stays dark", "Dark: bank 0 is zero")
+    def warn_dark(self, start: int, end: int, sure: bool) -> None:
+        texts = ["All of bank 0 is zero: the picture stays dark", "Dark: bank 0 is zero", "!"]
+        self.show("warning", start, end, marked(texts, sure))
 
-    def warn_bank0_not_loaded(self, start: int, end: int) -> None:
-        self.warn(start, end, "Picture after a reset, and bank 0 has not been loaded", "No bank 0 loaded")
+    def warn_bank0_not_loaded(self, start: int, end: int, sure: bool) -> None:
+        texts = ["Picture after a reset, and bank 0 has not been loaded", "No bank 0 loaded", "!"]
+        self.show("warning", start, end, marked(texts, sure))

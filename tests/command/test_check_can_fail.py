@@ -34,14 +34,14 @@ FAULTS = [
     (
         "a6282/clean_run",
         "bit order",
-        "common/ledlib/shift.py",
+        "common/ledlib/register.py",
         "length :].decode()",
         "length :].decode()[::-1]",
     ),
     (
         "a6282/clean_run",
         "count",
-        "common/ledlib/shift.py",
+        "common/ledlib/register.py",
         "self.bits[-self.length :]",
         "self.bits[-self.length - 1 : -1]",
     ),

@@ -144,7 +144,7 @@ def test_a_stray_clock_with_le_tied_high_does_not_falsify_the_lit_outputs():
 @pytest.mark.parametrize(("rate", "verdict"), [(50 * MHZ, "marginal"), (100 * MHZ, "violation")])
 def test_data_in_the_clocks_own_sample_is_taken(rate, verdict):
     decoded = decode(Driver(1, CLOCKING._replace(setup=0)).send(0x00F0), rate=rate)
-    assert decoded.texts("latch") == ["Latch 00F0"]
+    assert decoded.texts("latch") == ["Latch 00F0 (unsure)"]
     assert decoded.complaints == decoded.texts(verdict) == ["tsu0 0 ns < 10 ns min"] * 2
 
 
@@ -178,15 +178,25 @@ def test_an_sdo_as_late_as_the_datasheet_allows_is_not_blamed(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("options", "typical"), [("", 21.4), (":vdd=3.3", 21.0), (":rext=374", 51.1), (":rext=374:vdd=3.3", 50.1)]
+    ("options", "typical"),
+    [
+        ("", 21.4),
+        (":vdd=3.3", 21.0),
+        (":rext=374", 51.1),
+        (":rext=0.374", 51.1),
+        (":rext=1200.5", 16.4),
+        (":rext=99.99", 0.9),
+        (":rext=374:vdd=3.3", 50.1),
+    ],
 )
 def test_the_current_is_the_datasheets_typical(options, typical):
     decoded = decode(Driver().send(1), options)
     assert (round(float(decoded.texts("output")[0].split()[3]), 1), decoded.complaints) == (typical, [])
 
 
-def test_a_small_rext_is_warned_of_and_decoded():
-    decoded = decode(Driver().send(1), ":rext=300")
+@pytest.mark.parametrize("rext", ["300", "0.3"])
+def test_a_small_rext_is_warned_of_and_decoded(rext):
+    decoded = decode(Driver().send(1), f":rext={rext}")
     assert (decoded.complaints, decoded.texts("latch")) == (
         ["rext 300 ohm is under the 374 ohm minimum"],
         ["Latch 0001"],

@@ -122,9 +122,10 @@ def test_a_glitch_on_the_clock_spoils_only_its_frame():
     bus = Driver().shift(1, [0x40] * 24)
     bus.wave.wait(US).pulse("DCK", 1, 5 * NS)
     decoded = decode(bus.latch().send(1, RAMP), rate=200 * MHZ, unconnected=["sout"])
-    assert decoded.texts("bank1") == [bank_text(1, [0x80] * 24), bank_text(1, RAMP)]
-    assert [text.split(",")[0] for text in decoded.complaints] == [
-        "twh 5 ns < 15 ns min",
+    assert decoded.texts("bank1") == [bank_text(1, [0x80] * 24) + " (unsure)", bank_text(1, RAMP)]
+    assert decoded.texts("marginal") == ["twh 5 ns < 15 ns min"]
+    assert [text.split(",")[0] for text in decoded.texts("violation", "warning")] == [
+        "Spike on DCK: check the probes",
         "Shift into bank 1: 193 clocks",
     ]
 
@@ -133,7 +134,10 @@ def test_edges_in_a_clocks_sample_count_for_it_and_are_only_marginal():
     bus = Driver(1, CLOCKING._replace(setup=0)).select(0, after=0).bits(bits_of(BALANCE[::-1], 6))
     bus.select(1, before=CLOCKING.low, after=-CLOCKING.low).shift(1, RAMP).latch(before=-300 * NS, after=US)
     decoded = decode(bus, rate=10 * MHZ)
-    assert decoded.texts("bank0", "bank1") == [bank_text(0, BALANCE), bank_text(1, RAMP)]
+    assert decoded.texts("bank0", "bank1") == [
+        bank_text(0, BALANCE) + " (unsure)",
+        bank_text(1, RAMP) + " (unsure)",
+    ]
     marginal = {"tsetupD 0 ns < 2 ns min", "tsetupS 0 ns < 5 ns min", "tsetupL 0 ns < 3 ns min"}
     assert set(decoded.complaints) == set(decoded.texts("marginal")) == marginal
 

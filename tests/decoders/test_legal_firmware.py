@@ -94,7 +94,8 @@ def test_dm163(data, rate, period, grey_period):
         grey_period, 15 * NS
     ).latch()
     decoded = decode(bus, bus.stack + ":vdd=3.3", rate, data)
-    assert decoded.texts("bank0", "bank1") == [
+    # A setup time of 2 ns can fall in the clock's sample.
+    assert [text.removesuffix(" (unsure)") for text in decoded.texts("bank0", "bank1")] == [
         dm163.bank_text(0, dm163.BALANCE),
         dm163.bank_text(1, dm163.RAMP),
     ]

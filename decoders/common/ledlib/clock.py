@@ -63,7 +63,7 @@ class _Sequence:
 
     def close(self) -> None:
         self._show(VIOLATION)
-        self.steady, self.since = 0, None
+        self.steady, self.periods, self.since = 0, 0, None
 
     def _show(self, verdict: str) -> None:
         for start, end in self.waiting:
@@ -105,8 +105,9 @@ class ClockPeriods:
 
     def split(self) -> None:
         """Show the verdicts that wait for further periods."""
-        self._end_run()
-        if self.sequence:
+        if self.run:
+            self._end_run()
+        if self.sequence and self.sequence.periods:
             self.sequence.close()
         self.watched = self.always_watched
 

@@ -58,46 +58,33 @@ def follow(host: "Any", machine: Machine, pins: Pins) -> None:
         _follow_blocks(machine, blocks())
         return
     edges = [{pin: "e"} for pin in range(pins.connected.bit_length()) if pins.connected >> pin & 1]
-    (_follow_timed if machine.timed else _follow_untimed)(host, machine, edges)
+    _follow_waits(host, machine, edges)
 
 
 def _follow_blocks(machine: Machine, blocks: "Iterable[tuple[list[int], list[int], int]]") -> None:
     """ledtrace's own engine has the edges ready, which saves a `wait()` on each."""
-    edge = machine.edge
     for samples, levels, end in blocks:
-        for sample, level in zip(samples, levels):
-            while machine.deadline <= sample:
-                machine.expire()
-            edge(sample, level)
+        machine.edges(zip(samples, levels))
         while machine.deadline <= end:
             machine.expire()
 
 
-def _follow_untimed(host: "Any", machine: Machine, edges: "list[Any]") -> None:
-    wait, edge, levels_of = host.wait, machine.edge, _Levels()
-    while True:
-        try:
-            levels = levels_of[wait(edges)]
-        except Exception:
-            return
-        edge(host.samplenum, levels)
-
-
-def _follow_timed(host: "Any", machine: Machine, edges: "list[Any]") -> None:
-    levels_of = _Levels()
+def _follow_waits(host: "Any", machine: Machine, edges: "list[Any]") -> None:
+    wait, feed, levels_of = host.wait, machine.edges, _Levels()
     sample, before = 0, machine.levels
     while True:
-        while machine.deadline <= sample + 1:
-            machine.expire()
-        # A new dictionary each time: pysigrok counts down inside it.
-        skip = [] if machine.deadline == NEVER else [{"skip": machine.deadline - sample - 1}]
+        conditions = edges
+        if machine.deadline != NEVER:
+            if machine.deadline <= sample + 1:
+                machine.expire()
+                continue
+            # A new dictionary each time: pysigrok counts down inside it.
+            conditions = edges + [{"skip": machine.deadline - sample - 1}]
         try:
-            levels = levels_of[host.wait(edges + skip)]
+            levels = levels_of[wait(conditions)]
         except Exception:
             return
         sample = host.samplenum
         if levels != before:
-            while machine.deadline <= sample:
-                machine.expire()
-            machine.edge(sample, levels)
+            feed(((sample, levels),))
             before = levels

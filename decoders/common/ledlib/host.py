@@ -127,7 +127,6 @@ class _Noting(Machine):
         super().__init__(pins)
         self.machine = machine
         self.decoder = decoder
-        self.timed = machine.timed
         self.deadline = machine.deadline
 
     def edge(self, sample: int, levels: int) -> None:

@@ -2,6 +2,10 @@
 
 from .timing import NEVER
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
 
 class Pins:
     """The decoder's channels in sample 0. Bit i stands for channel i; an unconnected one reads 0."""
@@ -17,9 +21,6 @@ class Pins:
 class Machine:
     """A machine that does nothing. Chips override what they need."""
 
-    # Whether `deadline` is used. Hosts wait faster without one.
-    timed = False
-
     def __init__(self, pins: Pins) -> None:
         self.levels = pins.levels
         self.last_edge = 0
@@ -30,6 +31,14 @@ class Machine:
         """Some pins changed. An override keeps `levels` and `last_edge` up to date."""
         self.levels = levels
         self.last_edge = sample
+
+    def edges(self, edges: "Iterable[tuple[int, int]]") -> None:
+        """Many edges, each a sample and its levels, and the deadlines between them."""
+        edge = self.edge
+        for sample, levels in edges:
+            while self.deadline <= sample:
+                self.expire()
+            edge(sample, levels)
 
     def expire(self) -> None:
         """The deadline has come. An override moves it on."""

@@ -56,7 +56,8 @@ class LedOutputs:
 
     def change(self, sample: int, **fields: "Any") -> None:
         # A fresh dictionary, since a stacked decoder may keep the last one.
-        self.state = dict(self.state, **fields)
+        self.state = self.state.copy()
+        self.state.update(fields)
         if sample > self.sample:
             self.sample = sample
         self.send(self.sample, self.sample, ["OUTPUTS", self.state])

@@ -1,9 +1,10 @@
 """The wording that the decoders of clocked chips share."""
 
-from . import options, units
+from . import units
+from .doubt import MISSED_LATCH
 from .host import PinDecoder
 from .memo import Memo
-from .shift import ONE, ZERO, Register
+from .register import ONE, ZERO, Register
 
 BITS_ROW = ("bits", "Bits", ("bit", "Bits"))
 # An annotation for each bit is slow in a host, and makes most of the output.
@@ -53,11 +54,9 @@ class ShiftDecoder(PinDecoder):
 
     def warn_clock_count(self, register: Register, end: int, is_first: bool, subject: str = "") -> None:
         clocks = units.counted(register.clocks, "clock")
-        fitting, rest = divmod(register.clocks, register.chip_bits)
+        fitting = register.fitting_chips()
         text = "%s%s, expected %d (chips=%d); " % (subject, clocks, register.length, self.option("chips"))
-        text += (
-            "no chain length fits" if rest or fitting > options.MOST_CHIPS else "chips=%d would fit" % fitting
-        )
+        text += "chips=%d would fit" % fitting if fitting else "no chain length fits"
         if is_first and register.clocks < register.length:
             text += "; the capture may have started inside it"
         self.warn(register.first_clock, end, text, clocks)
@@ -70,6 +69,22 @@ class ShiftDecoder(PinDecoder):
                 register.clocks,
             )
             self.warn(register.first_clock, end, text, "Never latched")
+
+    def warn_lost_edges(self, start: int, end: int, cause: str, is_cut: bool) -> None:
+        if cause == MISSED_LATCH:
+            reason = ": a latch pulse may have fallen between two samples"
+        elif is_cut:
+            reason = " to rule out lost edges in a transfer that the capture cuts"
+        else:
+            reason = ": edges were lost in this transfer"
+        self.warn(start, end, "Sample rate too low" + reason, "Sample rate too low")
+
+    def warn_spike(self, start: int, end: int, pins: int) -> None:
+        channels = self.channels + self.optional_channels
+        names = ", ".join(channel["name"] for index, channel in enumerate(channels) if pins >> index & 1)
+        self.warn(
+            start, end, "Spike on %s: check the probes, or filter it out with --glitch" % names, "Spike"
+        )
 
     def warn_serial_out(self, start: int, end: int, clocks: int) -> None:
         text = "%s differs from the bits shifted in at %s" % (self.serial_out, units.counted(clocks, "clock"))

@@ -77,6 +77,8 @@ class Rule:
         self.rate = rate
         self.show = show
         self.texts = Memo(self.mean_texts)
+        # Whether its two edges may come in the other order. In one sample, they then prove nothing.
+        self.has_legal_reverse = False
         parts, error = CRYSTAL_PARTS, int(limit.as_frequency)
         top, bottom = limit.shortest
         self.least = -(-top * rate // bottom)  # the fewest samples that meet the minimum
@@ -92,10 +94,14 @@ class Rule:
     def verdict(self, samples: int) -> "str | None":
         if self.least <= samples <= self.most:
             return None
+        if not samples and self.has_legal_reverse:
+            return MARGINAL
         return MARGINAL if self.reach <= samples < self.overrun else VIOLATION
 
     def judge(self, start: int, end: int, remark: str = "") -> bool:
         """Show the verdict on an interval unless it is met, and tell whether it is a violation."""
+        if self.least <= end - start <= self.most:
+            return False
         verdict = self.verdict(end - start)
         if verdict:
             self.show(verdict, start, end, with_remark(self.texts[end - start], remark))
