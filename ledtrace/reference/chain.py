@@ -69,9 +69,9 @@ class ChainModel(LatchModel):
         at = np.flatnonzero(differs)
         marked = np.append(self._update_verdicts[1], self._marks.spoilt[-1])
         marked = marked[np.searchsorted(register.updated, at, "right")]
-        differs[at] = ~(marked | self._unsure.on_reaching(at + 1, register.size + 1))
+        at = at[~(marked | self._unsure.on_reaching(at + 1, register.size + 1))]
         word = "SDO differs from the bits shifted in at {}".format
-        return clock_warnings(self.clocks, differs, register.updated, word)
+        return clock_warnings(self.clocks, at, register.updated, word)
 
     def _content(self) -> Iterator[Series]:
         register, bits = self._register, self._word_bits

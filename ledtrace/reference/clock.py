@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ledtrace.reference.blocks import blockwise
 from ledtrace.reference.judge import CRYSTAL_ERROR, Excuse, Window, excused, judge, tally
 from ledtrace.reference.rules import FAULT_CLASSES, Limit, Rule, Verdict
 from ledtrace.reference.series import Series
-from ledtrace.reference.wires import Flags, Ints, Pins, Spans, between, run_bounds
+from ledtrace.reference.wires import Flags, Ints, Pins, Spans, between, count_between, run_bounds
 
 LEAST_PERIODS = 3
 """Fewer in a row are no clock, so the crystal does not excuse them."""
@@ -34,16 +35,20 @@ def judge_clock(limit: Limit, pins: Pins, clocks: Ints, splits: Ints, excuse: Ex
         return rule
     window = Window(limit, pins.samplerate or 0)
     shortest = window.shortest or Fraction(0)
-    lengths = periods.lengths
-    split = np.zeros(len(clocks) + 1, np.bool_)
-    split[splits] = True
-    grades = window.graded(periods)
-    grades[_too_short(clocks, lengths, shortest, split[1:])] = Verdict.VIOLATED
-    rule = judge(limit, pins, periods, excused(grades, periods, excuse))
+    # From here on only the periods that are faulty, or may be in a run, are looked at.
+    longest = floor(window.longest or pins.length)
+    at = np.flatnonzero(blockwise(lambda a, b: ((n := b - a) <= ceil(shortest)) | (n > longest), *periods))
+    near = periods.pick(at)
+    lengths = near.lengths
+    begins = (np.diff(at, prepend=-2) > 1) | (count_between(splits, at, at + 1) > 0)
+    grades = window.grades(lengths)
+    grades[_too_short(near, begins, shortest)] = Verdict.VIOLATED
+    judged = judge(limit, pins, near, excused(grades, near, excuse))
+    rule = replace(judged, measured=rule.measured, spans=rule.spans, values=rule.values)
     if shortest.denominator == 1 or not (in_runs := lengths == floor(shortest)).any():
         return rule
 
-    runs = _runs(clocks, lengths, shortest, split[1:])
+    runs = _runs(near, begins, shortest)
     certain = _certainly_fast(runs.periods, runs.stretch.lengths, shortest)
     run_grades = excused((Verdict.MARGINAL + certain).astype(np.int8), runs.shown, excuse)
 
@@ -51,7 +56,7 @@ def judge_clock(limit: Limit, pins: Pins, clocks: Ints, splits: Ints, excuse: Ex
         def word(samples: int, count: int) -> str:
             return window.breach(Fraction(samples, count)) + (f", over {count} periods" if count > 1 else "")
 
-        found = window.faults(periods, grades * ~in_runs)
+        found = window.faults(near, grades * ~in_runs)
         for grade, cls in FAULT_CLASSES.items():
             which = run_grades == grade
             columns = runs.stretch.lengths[which], runs.periods[which]
@@ -67,8 +72,8 @@ def judge_clock(limit: Limit, pins: Pins, clocks: Ints, splits: Ints, excuse: Ex
     verdict = Verdict(int(run_grades.max()))
     if (grades * ~in_runs).max() >= verdict:
         return judged
-    at = np.where(run_grades == verdict, runs.shortfall, 0).argmax()
-    start, end, count = int(runs.stretch.starts[at]), int(runs.stretch.ends[at]), int(runs.periods[at])
+    worst = np.where(run_grades == verdict, runs.shortfall, 0).argmax()
+    start, end, count = (int(column[worst]) for column in (*runs.stretch, runs.periods))
     rate = window.settling_rate(verdict, Fraction(end - start, count))
     return replace(judged, verdict=verdict, worst=window.worst(start, end, count), settling_rate=rate)
 
@@ -80,30 +85,28 @@ def _certainly_fast(periods: Ints, samples: Ints, shortest: Fraction) -> Flags:
     return periods.astype(object) * numerator >= (samples.astype(object) + 1) * denominator
 
 
-def _too_short(clocks: Ints, lengths: Ints, shortest: Fraction, split: Flags) -> Ints:
+def _too_short(periods: Spans, begins: Flags, shortest: Fraction) -> Ints:
     """The borderline periods that are no sign of a clock at its limit and a slow crystal."""
-    least = floor(shortest * (1 - CRYSTAL_ERROR))
+    lengths, least = periods.lengths, floor(shortest * (1 - CRYSTAL_ERROR))
     borderline = np.flatnonzero((lengths >= least) & (lengths < floor(shortest)))
-    if not len(borderline):
-        return borderline
     outside = (lengths < least) | (lengths > ceil(shortest))
-    begins = split[:-1] | outside
-    begins[1:] |= outside[:-1]
+    begins = begins | outside | np.roll(outside, 1)
     earlier, later = borderline[:-1], borderline[1:]
     sequence = np.searchsorted(np.flatnonzero(begins), borderline, "right")
-    soon = _certainly_fast(later - earlier + 1, clocks[later + 1] - clocks[earlier], shortest)
+    soon = _certainly_fast(later - earlier + 1, periods.ends[later] - periods.starts[earlier], shortest)
     repeated = later[soon & (np.diff(sequence) == 0)]
     # Each of those is now a part of its own, and so a stray one.
     begins = np.append(begins, True)
-    begins[0] = begins[repeated] = begins[repeated + 1] = True
+    begins[repeated] = begins[repeated + 1] = True
     bounds = np.flatnonzero(begins)
     parts = np.diff(bounds)[np.searchsorted(bounds, borderline, "right") - 1]
     return borderline[parts < LEAST_PERIODS]
 
 
-def _runs(clocks: Ints, lengths: Ints, shortest: Fraction, split: Flags) -> _Runs:
+def _runs(periods: Spans, begins: Flags, shortest: Fraction) -> _Runs:
+    lengths = periods.lengths
     members = np.flatnonzero((lengths == floor(shortest)) | (lengths == ceil(shortest)))
-    begins = (np.diff(members, prepend=-2) > 1) | split[members]
+    begins = (np.diff(members, prepend=-2) > 1) | begins[members]
     run = np.cumsum(begins) - 1
     gains = shortest.numerator - lengths[members] * shortest.denominator
     best, origin = _best_stretches(gains, begins)
@@ -115,8 +118,8 @@ def _runs(clocks: Ints, lengths: Ints, shortest: Fraction, split: Flags) -> _Run
     reaching = marginal[best[marginal] == np.repeat(peaks, last - first + 1)]
     ends = reaching[run_bounds(run[reaching])[0]]
     return _Runs(
-        Spans(clocks[members[marginal[first]]], clocks[members[marginal[last]] + 1]),
-        Spans(clocks[members[origin[ends]]], clocks[members[ends] + 1]),
+        Spans(periods.starts[members[marginal[first]]], periods.ends[members[marginal[last]]]),
+        Spans(periods.starts[members[origin[ends]]], periods.ends[members[ends]]),
         ends - origin[ends] + 1,
         peaks,
     )

@@ -15,7 +15,17 @@ from ledtrace.reference.model import Doubt, Outputs, PinModel
 from ledtrace.reference.rules import Limit, Rule, Verdict
 from ledtrace.reference.series import Series
 from ledtrace.reference.shift import Register, Sampled
-from ledtrace.reference.wires import Flags, Ints, Spans, Steps, edges_to, high_at, merged, number_on
+from ledtrace.reference.wires import (
+    Flags,
+    Ints,
+    Spans,
+    Steps,
+    count_between,
+    edges_to,
+    high_at,
+    merged,
+    number_on,
+)
 
 ROW_PINS = tuple(f"row{n}" for n in range(8))
 SAMPLES_A_PERIOD = 4
@@ -134,11 +144,12 @@ class ClockedModel(PinModel):
         """The outputs when the registers have had these counts of clocks."""
 
     def outputs(self) -> Iterator[Outputs]:
-        rows = self.rows or number_on([])
-        samples = merged(self.updates, self.enabled.edges, rows.samples)
+        rows, vanished = self.rows or number_on([]), self._marks.vanished
+        samples = merged(self.updates, vanished, self.enabled.edges, rows.samples)
         passed = np.searchsorted(self.updates, samples, "right")
         counts = [np.append(0, register.updated)[passed] for register in self.registers]
         unsure = np.append(False, self.unsure_updates)[passed]
+        unsure |= count_between(vanished, np.append(0, self.updates)[passed], samples) > 0
         numbers, which = np.unique(rows.at(samples), return_inverse=True)
         levels = [self._row_levels(number) for number in numbers.tolist()]
         columns = samples, high_at(self.enabled, samples), which, ~unsure

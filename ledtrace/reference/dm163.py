@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from math import floor
+from math import ceil, floor
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -11,8 +11,8 @@ import numpy as np
 from ledtrace.capture.model import Signal
 from ledtrace.reference.clock import judge_clock
 from ledtrace.reference.clocked import ClockedModel, Shown
-from ledtrace.reference.evidence import ALL_SEEN, Evidence, count_between
-from ledtrace.reference.judge import Window, settled_by_the_part_seen
+from ledtrace.reference.evidence import ALL_SEEN, Evidence
+from ledtrace.reference.judge import Window
 from ledtrace.reference.marks import Marks, Unsure
 from ledtrace.reference.review import Schedule, Transfers, sparse
 from ledtrace.reference.rules import Limit, Rule
@@ -35,6 +35,7 @@ from ledtrace.reference.wires import (
     all_high,
     between,
     common,
+    count_between,
     edges_to,
     high_at,
     inverted,
@@ -215,8 +216,10 @@ class DM163(ClockedModel):
         yield judge(least("tsetupL"), pairs(clocks, self._latches), any_order=True)
         yield judge(least("twLAT"), between(pins.wire("lat_b").edges))
         yield from self._setup_and_hold(least("tsetupS"), least("tholdS"), self._selbk)
-        resets = stays(pins.wire("rst_b", tied=1), 0, pins.length)
-        yield judge(least("twRST"), resets.pick(settled_by_the_part_seen(least("twRST"), pins, resets)))
+        resets, limit = stays(pins.wire("rst_b", tied=1), 0, pins.length), least("twRST")
+        # One that the capture cuts counts only if the part seen is long enough.
+        enough = resets.lengths >= ceil((limit.minimum or 0) * self.samplerate)
+        yield judge(limit, resets.pick(enough | ((resets.starts > 0) & (resets.ends < pins.length))))
         narrow = pins.wire("gck").edges[1:][np.diff(pins.wire("gck").edges) == 1]
         for rule in self._grey_rules(narrow):
             yield self._unproven(rule) if len(narrow) else rule
@@ -277,7 +280,7 @@ class DM163(ClockedModel):
             self.clocks, self.pins.wire("selbk").edges, self.samplerate, same_sample=True
         )
         word = "SOUT differs from the bits shifted in at {}".format
-        return clock_warnings(self.clocks, differs, self._counts, word)
+        return clock_warnings(self.clocks, np.flatnonzero(differs), self._counts, word)
 
     def _content(self) -> Iterator[Series]:
         pins = self.pins

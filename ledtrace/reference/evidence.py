@@ -45,8 +45,3 @@ class Evidence:
                 if at < len(ends) and brief[at := at + int(brief[at:].argmax())]:
                     self._next_brief = min(self._next_brief, int(ends[at]))
         return self._next_brief
-
-
-def count_between(items: Ints, after: Ints, until: Ints) -> Ints:
-    """How many of the sorted `items` are in each window."""
-    return np.searchsorted(items, until, "right") - np.searchsorted(items, after, "right")

@@ -1,6 +1,7 @@
 """Verdicts on intervals of whole samples, as docs/spec/timing.md defines them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 from math import ceil, floor
@@ -34,19 +35,29 @@ class Window:
             low, high = high and 1 / high, low and 1 / low
         self.shortest = low and low * samplerate
         self.longest = high and high * samplerate
+        more, less = 1 + self.error, 1 - self.error
+        # The lengths beyond which an interval is met, marginal and violated
+        self._below = [ceil(n * more) + 1, ceil(n), floor(n * less)] if (n := self.shortest) else []
+        self._above = [floor(n * less) - 1, floor(n), ceil(n * more)] if (n := self.longest) else []
 
     def grades(self, lengths: Ints) -> Grades:
         """Each interval's `Verdict`: the number of thresholds that it has crossed."""
         short = np.zeros(len(lengths), np.int8)
         long = np.zeros(len(lengths), np.int8)
-        more, less = 1 + self.error, 1 - self.error
-        if bound := self.shortest:
-            for threshold in (ceil(bound * more) + 1, ceil(bound), floor(bound * less)):
-                short += lengths < threshold
-        if bound := self.longest:
-            for threshold in (floor(bound * less) - 1, floor(bound), ceil(bound * more)):
-                long += lengths > threshold
+        for threshold in self._below:
+            short += lengths < threshold
+        for threshold in self._above:
+            long += lengths > threshold
         return np.maximum(short, long)
+
+    def telling(self, lengths: Ints) -> Ints:
+        """The indices that decide a verdict: the faulty intervals, or else the shortest and the longest."""
+        faulty = lengths < self._below[1] if self._below else np.zeros(len(lengths), np.bool_)
+        if self._above:
+            faulty |= lengths > self._above[1]
+        if faulty.any():
+            return np.flatnonzero(faulty)
+        return np.array([lengths.argmin(), lengths.argmax()] if self._above else [lengths.argmin()])
 
     def graded(self, spans: Spans) -> Grades:
         return blockwise(lambda starts, ends: self.grades(ends - starts), *spans)
@@ -116,53 +127,56 @@ def judge(
     if not pins.samplerate:
         return Rule(limit, unjudged="no sample rate")
     measured = len(spans.starts) if among is None else int(np.count_nonzero(among))
+    unjudged = None if limit.minimum or limit.maximum else "no limit"
     if not measured:
-        return Rule(limit)
+        return Rule(limit, unjudged=unjudged)
     window = Window(limit, pins.samplerate)
     violations = marginals = 0
-    extremes = []
+    extremes: dict[tuple[int, int], int] = {}
     for part in blocks(len(spans.starts)):
-        at = np.arange(part.stop - part.start) if among is None else np.flatnonzero(among[part])
+        lengths = spans.ends[part] - spans.starts[part]
+        if among is None:
+            at = window.telling(lengths) if grades is None else np.arange(len(lengths))
+        elif len(at := np.flatnonzero(among[part])) and grades is None:
+            at = at[window.telling(lengths[at])]
         if not len(at):
             continue
-        lengths = spans.ends[part] - spans.starts[part]
-        lengths = lengths if among is None else lengths[at]
-        if grades is None:
-            outer = np.array([lengths.argmin(), lengths.argmax()])
-            if window.grades(lengths[outer]).max() < Verdict.MARGINAL:
-                at, lengths = at[outer], lengths[outer]
-        found = window.grades(lengths) if grades is None else grades[part][at]
+        lengths, at = lengths[at], at + part.start
+        found = window.grades(lengths) if grades is None else grades[at]
         if excuse and found.max() == Verdict.VIOLATED:
-            found = excused(found, Spans(spans.starts[part][at], spans.ends[part][at]), excuse)
+            found = excused(found, spans.pick(at), excuse)
         violations += tally(found, Verdict.VIOLATED)
         marginals += tally(found, Verdict.MARGINAL)
         gravest = np.flatnonzero(found == found.max())
         for i in gravest[[lengths[gravest].argmin(), lengths[gravest].argmax()]]:
-            extremes.append((-int(found[i]), window.slack(int(lengths[i]))[0], part.start + int(at[i])))
-    grade, _, worst = min(extremes)
-    start, end, verdict = int(spans.starts[worst]), int(spans.ends[worst]), Verdict(-grade)
+            extremes.setdefault((int(found[i]), int(lengths[i])), int(at[i]))
     rate = float(pins.samplerate)
 
     def chosen() -> Spans:
         return spans if among is None else spans.pick(among)
 
+    def values() -> NDArray[np.float64]:
+        return rate / chosen().lengths if limit.unit == "Hz" else chosen().lengths / rate
+
     def faults() -> list[Series]:
-        if verdict < Verdict.MARGINAL:
+        if not violations + marginals:
             return []
         found = excused(window.graded(spans), spans, excuse) if grades is None else grades
         return window.faults(spans, found if among is None else found * among)
 
-    return Rule(
-        limit,
-        verdict,
-        measured=measured,
-        spans=chosen,
-        values=lambda: rate / chosen().lengths if limit.unit == "Hz" else chosen().lengths / rate,
+    rule = Rule(limit, unjudged=unjudged, measured=measured, spans=chosen, values=values, faults=faults)
+    if unjudged:
+        start, end = (int(column[extremes[min(extremes)]]) for column in spans)
+        return replace(rule, worst=Worst(start, end, window.value(end - start), None, None))
+    grade, _, worst = min((-grade, window.slack(length)[0], i) for (grade, length), i in extremes.items())
+    start, end, verdict = int(spans.starts[worst]), int(spans.ends[worst]), Verdict(-grade)
+    return replace(
+        rule,
+        verdict=verdict,
         worst=window.worst(start, end, cut=start == 0 or end == pins.length),
         violations=violations,
         marginals=marginals,
         settling_rate=window.settling_rate(verdict, end - start),
-        faults=faults,
     )
 
 
@@ -175,18 +189,3 @@ def excused(grades: Grades, spans: Spans, excuse: Excuse | None) -> Grades:
 
 def tally(grades: Grades, verdict: Verdict) -> int:
     return int(np.count_nonzero(grades == int(verdict)))
-
-
-def settled_by_the_part_seen(limit: Limit, pins: Pins, spans: Spans) -> Flags:
-    """For a minimum time. An interval cut by the capture counts only if the part seen is long enough."""
-    enough = ceil((limit.minimum or 0) * (pins.samplerate or 0))
-
-    def counts(starts: Ints, ends: Ints) -> Flags:
-        return ((starts > 0) & (ends < pins.length)) | (ends - starts >= enough)
-
-    return blockwise(counts, *spans)
-
-
-def judge_with_cut(limit: Limit, pins: Pins, spans: Spans, *, among: Flags | None = None) -> Rule:
-    counted = settled_by_the_part_seen(limit, pins, spans)
-    return judge(limit, pins, spans, among=counted if among is None else counted & among)

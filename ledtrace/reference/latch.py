@@ -29,6 +29,7 @@ from ledtrace.reference.wires import (
     pairs,
     pulses,
     spread,
+    stays,
 )
 
 # The pins that each rule measures, and its meaning
@@ -123,9 +124,11 @@ class LatchModel(ClockedModel):
         )
         return _moments(samples, counts, decided=never)
 
-    def _open_at(self, clocks: Ints) -> Flags:
-        """For each clock, whether the latch is open. Within a sample it closes first, and opens last."""
-        return high_at(self.transparent, clocks) & high_at(self.transparent, clocks, just_before=True)
+    @cached_property
+    def _open_clocks(self) -> Spans:
+        """Ranges of the clocks with the latch open. Within a sample it closes first, and opens last."""
+        opens, closes = stays(self.transparent, 1, NEVER)
+        return Spans(np.searchsorted(self.clocks, opens, "right"), np.searchsorted(self.clocks, closes))
 
     def _so_far(self, moments: Moments) -> Ints:
         """The clocks of the transfer that is under way at each, or that it ends."""
@@ -146,8 +149,9 @@ class LatchModel(ClockedModel):
     def _fills(self) -> Moments:
         """The clocks that fill the chain while the latch is open."""
         counts = multiples(self._closings.counts, len(self.clocks), self._expected)
-        samples = self.clocks[counts - 1]
-        return _moments(samples, counts).pick(self._open_at(samples))
+        first, stop = self._open_clocks
+        counts = counts[np.searchsorted(first, counts) > np.searchsorted(stop, counts)]
+        return _moments(self.clocks[counts - 1], counts)
 
     @cached_property
     def _openings(self) -> Moments:
@@ -271,6 +275,8 @@ class LatchModel(ClockedModel):
 
     def _garbage(self) -> Iterator[Series]:
         if "oe" in self.pins.signals:
-            lit = self._open_at(self.clocks) & high_at(self.enabled, self.clocks)
+            opening, place = spread(self._open_clocks.lengths)
+            lit = self._open_clocks.starts[opening] + place
+            lit = lit[high_at(self.enabled, self.clocks[lit])]
             text = f"{{}} with {self._lit_text}: the LEDs show garbage"
             yield clock_warnings(self.clocks, lit, self._updates.counts, text.format)

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ledtrace.reference.evidence import NEVER, Evidence, count_between
+from ledtrace.reference.evidence import NEVER, Evidence
 from ledtrace.reference.model import Cause, Doubt
 from ledtrace.reference.review import LOST, MOST_HELD, Reviewer, Schedule
 from ledtrace.reference.series import Series
-from ledtrace.reference.wires import Flags, Ints, Spans
+from ledtrace.reference.wires import Flags, Ints, Spans, count_between
 
 
 class Marks:
@@ -50,6 +50,11 @@ class Marks:
     def _latest(self) -> Ints:
         """For each review, the one that is *before* to the next."""
         return np.maximum.accumulate(np.arange(len(self.places)) * ((self._new > 0) | self.spoilt))
+
+    @property
+    def vanished(self) -> Ints:
+        """The places at which the chip may have taken new data, though no clock was seen."""
+        return self.places[self._lost & (self._new == 0)]
 
     def shaky(self, reviews: Ints, until: Ints) -> Flags:
         """Whether the evidence since each of these reviews is shaky by the sample `until`."""

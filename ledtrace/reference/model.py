@@ -9,8 +9,6 @@ from math import floor, isfinite
 from types import MappingProxyType
 from typing import Any, ClassVar, Literal, NamedTuple
 
-import numpy as np
-
 from ledtrace.capture.model import Signal
 from ledtrace.errors import UsageError
 from ledtrace.reference.rules import Rule
@@ -176,16 +174,6 @@ class PinModel(Model):
 
     def _time(self, samples: int | Fraction) -> str:
         return quantity(Fraction(samples, self.samplerate), "s")
-
-    def _one_sample_pulse(self, signal: Signal, shortest_legal: Fraction) -> Series:
-        """The warning that legal pulses may have fallen between samples."""
-        coarse = shortest_legal * self.samplerate < 1
-        at = signal.edges[np.flatnonzero(np.diff(signal.edges) == 1)[:1]] if coarse else NO_SAMPLES
-        return Series("warning", at, at + 1, "A pulse of one sample: shorter ones may have been missed")
-
-    def _trusted_until(self, signal: Signal, shortest: Fraction) -> int:
-        """The first sample by which a pulse of the `shortest` length may have been missed."""
-        return int(min(self._one_sample_pulse(signal, shortest).ends, default=self.pins.length + 1))
 
     def _choice(self, name: str, *choices: str) -> str:
         value = str(self.options[name])

@@ -148,8 +148,10 @@ class Reviewer:
 
         fault: Fault | None = None
         inherited = False
-        if not new:
-            fault = "lost" if not last and count == EMPTY and data and not lone else None
+        if not new and count == EMPTY:
+            fault = "lost" if not last and data and not lone else None
+        elif not new:
+            fault = "order" if ties and count != RIGHT else None
         elif lone and not short and not clock and self._taken_for_a_bit(until, total):
             fault = "spike"
         elif count == RIGHT:

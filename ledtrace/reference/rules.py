@@ -46,10 +46,10 @@ class Limit:
 
     @property
     def text(self) -> str:
-        """`10 ns min`, `30 MHz max` or `1 µs to 32 µs`."""
+        """`10 ns min`, `30 MHz max`, `1 µs to 32 µs` or `none`."""
         bounds = [quantity(bound, self.unit) for bound in (self.minimum, self.maximum) if bound is not None]
-        if len(bounds) == 2:
-            return " to ".join(bounds)
+        if len(bounds) != 1:
+            return " to ".join(bounds) or "none"
         return bounds[0] + (" min" if self.maximum is None else " max")
 
     def breach(self, value: Fraction, bound: Fraction) -> str:
@@ -65,9 +65,9 @@ class Worst:
     start: int
     end: int
     value: Fraction
-    bound: Fraction
-    """The minimum or maximum that it is held against."""
-    margin: Fraction
+    bound: Fraction | None
+    """The minimum or maximum that it is held against. None for the shortest of a rule with no limit."""
+    margin: Fraction | None
     """How far inside that bound it is; negative beyond it."""
     periods: int = 1
     """Over 1 if `value` is a clock's mean over a stretch of periods."""
@@ -82,7 +82,7 @@ class Rule:
     limit: Limit
     verdict: Verdict = Verdict.NOT_EXERCISED
     unjudged: str | None = None
-    """Why no capture taken this way could exercise it: `no sample rate`, `no le channel` and the like."""
+    """Why it could not be judged: `no sample rate`, `no le channel`, `no limit` and the like."""
     measured: int = 0
     spans: Callable[[], Spans] = lambda: Spans(NO_SAMPLES, NO_SAMPLES)
     """Call it for the intervals. They are not held, since most uses need only their number."""

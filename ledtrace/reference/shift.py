@@ -61,12 +61,18 @@ class Sampled:
         takers = self._takers[: np.searchsorted(self._takers, len(self.clocks))]
         return takers[self.clocks[takers] == self.signal.edges[: len(takers)]]
 
+    @cached_property
+    def _new_taker(self) -> Flags:
+        """For each edge, and then for the end, whether a clock has come since the edge before."""
+        takers = np.concatenate(([0], self._takers, [len(self.clocks)]))
+        return takers[1:] > takers[:-1]
+
     def setups(self) -> Spans:
-        last = np.diff(self._takers, append=len(self.clocks)) > 0
+        last = np.flatnonzero(self._new_taker[1:])
         return Spans(self.signal.edges[last], self.clocks[self._takers[last]])
 
     def holds(self) -> Spans:
-        first = np.diff(self._takers, prepend=0) > 0
+        first = np.flatnonzero(self._new_taker[:-1])
         return Spans(self.clocks[self._takers[first] - 1], self.signal.edges[first])
 
 
@@ -247,9 +253,8 @@ def had_time_to_settle(clocks: Ints, causes: Ints, samplerate: int, *, same_samp
     return in_time
 
 
-def clock_warnings(clocks: Ints, faulty: Flags, counts: Ints, word: Callable[[str], str]) -> Series:
-    """One warning for the faulty clocks between each two of `counts`. `word` is given `7 clocks`."""
-    at = np.flatnonzero(faulty)
+def clock_warnings(clocks: Ints, at: Ints, counts: Ints, word: Callable[[str], str]) -> Series:
+    """One warning for the clocks `at` between each two of `counts`. `word` is given `7 clocks`."""
     first, last = run_bounds(np.searchsorted(counts, at, "right"))
     return Series(
         "warning", clocks[at[first]], clocks[at[last]], lambda n: word(counted(n, "clock")), last - first + 1

@@ -101,6 +101,11 @@ def merged(*samples: Ints) -> Ints:
     return every[np.diff(every, prepend=-1) > 0]
 
 
+def count_between(items: Ints, after: Ints, until: Ints) -> Ints:
+    """How many of the sorted `items` are in each window, which has its end and not its start."""
+    return np.searchsorted(items, until, "right") - np.searchsorted(items, after, "right")
+
+
 def common(few: Ints, many: Ints) -> Ints:
     """The items that two sorted arrays share."""
     return few[np.searchsorted(many, few) < np.searchsorted(many, few, "right")]
