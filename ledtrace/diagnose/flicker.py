@@ -114,8 +114,11 @@ def _standing_out(light: Ints) -> tuple[Ints, Ints]:
     sides = [
         side.max(1) <= ALIKE * side.min(1) + 1 for side in (around[:, :NEIGHBOURS], around[:, -NEIGHBOURS:])
     ]
-    alone = ((most <= ALIKE * least + 1) | (sides[0] & sides[1])) & (light[at] >= FLASH_RATIO * most)
-    return at[alone], light[at[alone] - 1]
+    centred = (at >= NEIGHBOURS) & (at < len(light) - NEIGHBOURS)
+    alone = ((most <= ALIKE * least + 1) | (centred & sides[0] & sides[1])) & (
+        light[at] >= FLASH_RATIO * most
+    )
+    return at[alone], ranked[alone, width // 2]
 
 
 def _flash(case: Case, on: Spans, pin: str) -> Evidence | None:
