@@ -50,6 +50,8 @@ class Chain(NamedTuple):
     """The clocks of a transfer, for each 1 of that option."""
     low_bank_bits: int = 0
     """The same while the pin of the role BANK is low."""
+    longest: int = 1024
+    """The most that the option takes."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class Profile:
     """It is a panel's connector: firmware always drives its OE, and may shift more clocks than it is wide."""
 
     own_names: str = ""
-    """Those of its pins' names that tell it from other chips with such pins."""
+    """Its pins' names that tell it from other chips. By default, those of its bus that no other has."""
     options: Callable[[Mapping[str, str], bool], Mapping[str, str]] = lambda names, pulses_low: {}
     """Those that detection sets, given the name at each pin and whether the latch pulses low."""
     odds: Callable[[Any, Sequence[int]], int] = lambda model, trains: 0

@@ -14,6 +14,7 @@ from ledtrace.engine import library
 from ledtrace.engine.stack import load_stages
 from ledtrace.engine.syntax import StageSpec, format_stack
 from ledtrace.errors import UsageError
+from ledtrace.reference import model_class
 
 __all__ = ["complete"]
 
@@ -51,7 +52,7 @@ def complete(specs: list[StageSpec], capture: Capture) -> tuple[list[StageSpec],
 
 def _asked(specs: list[StageSpec]) -> tuple[list[Profile], dict[str, str], list[StageSpec]]:
     """The chips that may go first, the settings given for that decoder, and the decoders above it."""
-    chips = [chip for chip in profiles() if chip.pins]
+    chips = [chip for chip in profiles() if chip.pins and model_class(chip.id)]
     if not specs:
         return chips, {}, []
     first = profile(specs[0].id)

@@ -27,7 +27,6 @@ _STRAY_CLOCKS = 2
 """What a glitch adds to a transfer, or sends to the wrong bank."""
 _RUNNER_UP = 0.6
 """A rival with this share of the winner's votes is listed too."""
-_LONGEST_CHAIN = 1024
 _MOST_RIVALS = 32
 
 
@@ -112,6 +111,7 @@ class LatchedBus(Bus):
         super().__init__(clock, np.maximum(starts, ends - 1))
         self.latches, self.ends = starts[self.filled], ends[self.filled]
         self._held = np.maximum(clock.count(ends - 1) - clock.count(starts), 0)
+        self.holds_clocks = bool(self._held.any())
         self._waits = np.append(clock.rises, line.end)[self.stops] - self.ends
         self.is_pulsed = self.is_plausible and self.is_brief and (self.is_prompt or len(self.counts) >= HABIT)
 
@@ -173,7 +173,7 @@ def vote(bus: Bus, chain: Chain, bank: Line | None = None) -> Vote:
         counts, units = np.append(low, counts - low), np.repeat([chain.low_bank_bits, chain.bits], len(low))
         kept = counts > _STRAY_CLOCKS
         counts, units, is_first = counts[kept], units[kept], np.tile(is_first, 2)[kept]
-    lengths = np.clip((counts + units // 2) // units, 1, _LONGEST_CHAIN)
+    lengths = np.clip((counts + units // 2) // units, 1, chain.longest)
     missed = np.abs(counts - lengths * units)
     weights = np.select([missed == 0, missed <= 1 + units // 48], [1, 0.5], 0)
     voters = np.ones(len(counts), bool)
@@ -181,12 +181,13 @@ def vote(bus: Bus, chain: Chain, bank: Line | None = None) -> Vote:
         voters[is_first & ((missed > 0) | (lengths < middle(lengths[~is_first])))] = False
     votes = np.bincount(lengths, weights * voters, minlength=2)
     if not votes.any():
-        usual = np.clip(middle(counts / units), 1, _LONGEST_CHAIN)
+        usual = np.clip(middle(counts / units), 1, chain.longest)
         # Where levels are one sample long, clocks were lost, so the longer chain is the nearer.
         has_lost_edges = 1 in np.diff(bus.clock.line.head().edges)
         return Vote(sorted({ceil(usual), ceil(usual) if has_lost_edges else floor(usual)}), 0, 0)
     close = sorted(np.flatnonzero(votes > _RUNNER_UP * votes.max()).tolist(), key=lambda n: -votes[n])
-    whole = count(weights > 0) - count((weights == 0) & voters) // 2
+    fitting = weights > 0 if chain.bits > 1 else lengths == close[0]
+    whole = count(fitting) - count(~fitting & voters) // 2
     return Vote(close[:4], float(votes.max() / count(voters)), max(whole, 0))
 
 

@@ -8,11 +8,11 @@ from math import gcd
 
 from ledtrace.chips import Chain, Profile, Role
 from ledtrace.detect import bus as signs
-from ledtrace.detect import data
+from ledtrace.detect import data, panel
 from ledtrace.detect.bus import HABIT, Bus, Clock, LatchedBus, vote
 from ledtrace.detect.guess import Fit, Guess, Request
 from ledtrace.detect.lines import Line, by_name, prefer, without
-from ledtrace.detect.proposal import BUS, Proposal, may_lack_latch
+from ledtrace.detect.proposal import BUS, Proposal, has_own_name, may_lack_latch
 
 _Fixed = Mapping[str, list[Line]]
 _MOST_CLOCKS, _MOST_LATCHES = 16, 4
@@ -24,13 +24,19 @@ _GAPS = 3, 12, 48, 200
 def guesses(request: Request) -> list[Guess]:
     chips = [chip for chip in request.chips if chip.pins_of(Role.CLOCK)]
     given = {pin: [line] for pin, line in request.given.items()}
-    unnamed = _by_signals(request, chips, given) if chips else []
+    by_signs = [
+        chip for chip in chips if request.is_chip_given or panel.is_panel(chip) or not _fits_any_bus(chip)
+    ]
+    unnamed = _by_signals(request, by_signs, given) if by_signs else []
     named: list[Proposal] = []
     for chip in chips:
-        if (fixed := by_name(request.lines, chip) | given) != given:
-            clocks = fixed.get(chip.pins_of(Role.CLOCK)[0]) or [one.core[Role.CLOCK] for one in unnamed]
-            for line in list(dict.fromkeys(clocks))[:_MOST_CLOCKS]:
-                named += _proposals(request, chip, Clock(line), fixed)
+        fixed = _named_pins(request, chip) | given
+        clocks = fixed.get(chip.pins_of(Role.CLOCK)[0]) or [one.core[Role.CLOCK] for one in unnamed]
+        for clock in map(Clock, list(dict.fromkeys(clocks))[:_MOST_CLOCKS] if fixed != given else []):
+            if panel.is_panel(chip) and (refused := panel.of_another_kind(request, chip, clock, fixed)):
+                return refused
+            if request.is_chip_given or has_own_name(chip, fixed) or not _fits_any_bus(chip):
+                named += _proposals(request, chip, clock, fixed)
     named = _likeliest(named)
     kept = list(named)
     for one in unnamed:
@@ -39,6 +45,20 @@ def guesses(request: Request) -> list[Guess]:
             one.fit = max([one.fit, *(rival.fit for rival in rivals)])
             kept.append(one)
     return [guess for one in kept for guess in one.guesses()]
+
+
+def _fits_any_bus(chip: Profile) -> bool:
+    return not chip.chain or chip.chain.bits == 1
+
+
+def _named_pins(request: Request, chip: Profile) -> dict[str, list[Line]]:
+    pins = by_name(request.lines, chip)
+    row_register = [pin for role in (Role.ROW_CLOCK, Role.ROW_DATA) for pin in chip.pins_of(role)]
+    if not set(row_register) <= pins.keys():  # RCLK alone is a latch
+        return panel.completed(request, chip, {pin: pins[pin] for pin in pins if pin not in row_register})
+    taken = [line for pin in row_register for line in pins[pin]]
+    pins = {pin: lines if pin in row_register else without(lines, *taken) for pin, lines in pins.items()}
+    return {pin: lines for pin, lines in pins.items() if lines}
 
 
 def _by_signals(request: Request, chips: Sequence[Profile], given: _Fixed) -> list[Proposal]:
@@ -74,6 +94,11 @@ def _rank(one: Proposal) -> tuple[float, ...]:
 def _likeliest(found: list[Proposal]) -> list[Proposal]:
     """The clocks of one chip's transfer may be those of a chain of another."""
     found = [one for one in found if one.fit]
+    # A chip that fits any bus must account for more lines than one that the transfers point to.
+    loose = [one for one in found if _fits_any_bus(one.chip)]
+    sized = [one for one in found if one not in loose]
+    needed = max((len(one.fixed) for one in sized if one.fit >= Fit.LIKELY), default=0)
+    found = [one for one in loose if one.fit >= Fit.LIKELY and len(one.fixed) > needed] or sized or loose
     most = max((one.votes.whole for one in found), default=0)
     found = prefer(found, lambda one: one.votes.whole >= most / HABIT - 1)
     found = prefer(found, lambda one: one.merit.has_both_banks and one.fit > Fit.LOOSE)
@@ -100,7 +125,7 @@ def _stands_beside(one: Proposal, named: Proposal, unnamed: Sequence[Proposal]) 
 def _proposals(request: Request, chip: Profile, clock: Clock, fixed: _Fixed) -> Iterator[Proposal]:
     if len(clock.rises) < signs.LEAST_CLOCKS:
         return
-    chain, end = chip.chain or Chain("", 1), clock.line.end
+    chain, end, data_pin = chip.chain or Chain("", 1), clock.line.end, chip.pins_of(Role.DATA)[0]
     free = without(request.lines, clock.line, *(line for lines in fixed.values() for line in lines))
     free = [line.until(end) for line in free]
     known = {pin.role: [line.until(end) for line in fixed.get(pin.id, [])] for pin in reversed(chip.pins)}
@@ -120,10 +145,16 @@ def _proposals(request: Request, chip: Profile, clock: Clock, fixed: _Fixed) -> 
                 continue
             timings = data.data_lines(shared, rest)
             busy = [line for line in timings if timings[line].is_proven and not data.runs_freely(line)]
+            pins, notes = panel.by_signals(chip, bus, busy, rest, fixed) if panel.is_panel(chip) else ({}, [])
+            if panel.is_panel(chip) and not (fixed or request.is_chip_given or panel.is_evident(chip, pins)):
+                continue
+            rest = without(rest, *(lines[0] for lines in pins.values()))
             # A name on an idle channel must not hide the data.
-            is_given = chip.pins_of(Role.DATA)[0] in request.given
-            named = [line for line in known[Role.DATA] if is_given or not (line.idle and busy)]
-            for length in [request.length] if request.length else votes.lengths:
+            is_kept = data_pin in request.given or panel.is_panel(chip) or not busy
+            named = [line for line in known[Role.DATA] if is_kept or not line.idle] or pins.get(data_pin, [])
+            for length in (
+                [request.length] if request.length else votes.lengths[: 1 if panel.is_panel(chip) else None]
+            ):
                 registers = data.banks(bus, chain, length, bank)
                 for source, echoes in data.sources(named, list(timings), rest, registers).items():
                     roles = {
@@ -136,7 +167,17 @@ def _proposals(request: Request, chip: Profile, clock: Clock, fixed: _Fixed) -> 
                     timing = timings.get(source) or data.timing(shared, source)
                     spare = without(rest, source, *echoes, *busy)
                     yield Proposal(
-                        request, chip, fixed, bus, core, votes, length, timing, echoes, spare, remarks
+                        request,
+                        chip,
+                        {**pins, **fixed},
+                        bus,
+                        core,
+                        votes,
+                        length,
+                        timing,
+                        echoes,
+                        spare,
+                        remarks + notes,
                     )
 
 

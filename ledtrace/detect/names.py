@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from ledtrace.chips import Role, profiles
+from ledtrace.chips import Pin, Profile, Role, profiles
 from ledtrace.chips._names import OF_ANY_BUS
 
 # Of two words, that of the earlier role counts: LATCH_ENABLE is a latch, and DATA_CLOCK a clock.
@@ -37,10 +37,22 @@ def label(names: Iterable[str]) -> Label:
     return Label()
 
 
+def is_own(label: Label, chip: Profile) -> bool:
+    """Whether the name tells this chip from the others."""
+    if label.chip == chip.id or chip.own_names:
+        return label.chip == chip.id or label.word in chip.own_names.split()
+    owners = {other.id for other in profiles() for pin in other.pins if label.word in _names(pin)}
+    return owners == {chip.id} and label.role in (Role.CLOCK, Role.DATA, Role.LATCH)
+
+
+def _names(pin: Pin) -> list[str]:
+    return f"{pin.names} {pin.renumbered}".split()
+
+
 @cache
 def _roles() -> dict[str, Role]:
     pins = sorted((pin for chip in profiles() for pin in chip.pins), key=lambda pin: -_precedence(pin.role))
-    return {word: pin.role for pin in pins for word in f"{pin.names} {pin.renumbered}".split()}
+    return {word: pin.role for pin in pins for word in _names(pin)}
 
 
 def _precedence(role: Role) -> int:

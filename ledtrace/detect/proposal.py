@@ -12,6 +12,7 @@ from ledtrace.detect.bus import HABIT, MOST, Bus, LatchedBus, Vote
 from ledtrace.detect.data import Timing, runs_freely
 from ledtrace.detect.guess import Choices, Fit, Guess, Request, results, trial, wirings
 from ledtrace.detect.lines import Line
+from ledtrace.detect.names import is_own
 
 BUS = Role.CLOCK, Role.DATA, Role.LATCH
 _TRIAL_TRANSFERS = 64
@@ -44,7 +45,9 @@ class Proposal:
 
     @cached_property
     def is_named(self) -> bool:
-        return bool(self.fixed) and all(self.core[role].role is role for role in BUS if role in self.core)
+        return any(lines[0].role for lines in self.fixed.values()) and all(
+            self.core[role].role is role for role in BUS if role in self.core
+        )
 
     @cached_property
     def has_own_name(self) -> bool:
@@ -163,8 +166,7 @@ class Proposal:
 
 
 def has_own_name(chip: Profile, pins: Mapping[str, list[Line]]) -> bool:
-    labels = (line.label for lines in pins.values() for line in lines)
-    return any(label.chip == chip.id or label.word in chip.own_names.split() for label in labels)
+    return any(is_own(line.label, chip) for lines in pins.values() for line in lines)
 
 
 def may_lack_latch(chip: Profile) -> bool:

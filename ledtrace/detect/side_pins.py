@@ -10,6 +10,7 @@ from ledtrace.chips import Profile, Role
 from ledtrace.detect.bus import MOST, Bus
 from ledtrace.detect.guess import Choices, Request
 from ledtrace.detect.lines import Flags, Line, alike, count, middle, share, without
+from ledtrace.detect.panel import is_panel
 from ledtrace.detect.single import frequency
 
 _FEW_EDGES = 8
@@ -38,7 +39,7 @@ def choices(
     result: Choices = {}
     rows = chip.pins_of(Role.ROW)
     if len(bus.latches):
-        for level, remark in _ROW_ORDERS if not set(fixed) & set(rows) else []:
+        for level, remark in _ROW_ORDERS if not set(fixed) & set(rows) and not is_panel(chip) else []:
             if len(turns := _taking_turns(bus, lines, level)) <= len(rows) and turns:
                 result |= {pin: [line] for pin, line in zip(rows, turns, strict=False)}
                 lines, remarks = without(lines, *turns), [remark]
