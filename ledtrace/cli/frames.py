@@ -8,7 +8,7 @@ import typer
 from ledtrace.capture import ReadOptions
 from ledtrace.cli import batch, terminal
 from ledtrace.cli import options as shared
-from ledtrace.errors import Exit, UsageError
+from ledtrace.errors import CaptureError, Exit, UsageError
 from ledtrace.output.files import replacing
 from ledtrace.output.text import printable
 
@@ -57,12 +57,12 @@ def _say_findings(job: "Job") -> None:
     from ledtrace.panel.frames import require_panel
 
     require_panel(job)
-    result = check_job(job, fast=True)
-    if any(doubt.cause == "other-chip" for doubt in result.doubts):
-        raise UsageError(
-            f"{job.capture.path}: these look like grey-scale drivers, which are not decoded."
-            " No picture is written; 'ledtrace check' says more."
-        )
+    try:
+        result = check_job(job, fast=True)
+    except (CaptureError, MemoryError):
+        # Frames are streamed, and so have no such limit. If the file is damaged, they will say so.
+        job.capture.note("It is too long to be searched for faults; 'ledtrace check --to' takes a part.")
+        return
     for finding in result.findings:
         if finding.id in PICTURE_IDS:
             terminal.say(

@@ -40,6 +40,8 @@ class Panel:
         self._pending: list[RawAnnotation] = []
         self.warnings: dict[str, None] = {}
         """The first few different ones."""
+        self.has_other_chip = False
+        """The decoder has seen that these are no drivers of its kind, so the frames are void."""
         stages = (stage for stage in job.stack.stages if stage.decoder.id == DECODER)
         stage = next(stages, None) or load_stage(StageSpec(DECODER))
         listener = Listener(self.take_warnings, _warning_class(stage), on_binary=self._take_picture)
@@ -48,6 +50,7 @@ class Panel:
 
     def take_packet(self, decoder: str, start: int, end: int, packet: Any) -> None:
         if decoder == self._chip:
+            self.has_other_chip = packet[1].get("other_chip", False)
             self._matrix.receive(start, end, packet)
             if self._pending:
                 self.take_warnings(self._pending)
@@ -92,6 +95,11 @@ def read_frames(job: Job, on_frame: Callable[[Frame], None]) -> list[str]:
     panel, chip = Panel(job, on_frame), job.stack.stages[0]
     listener = Listener(panel.take_warnings, _warning_class(chip), panel.take_packet)
     embedded.run(job.capture, replace(job.stack, stages=(chip,)), listener)
+    if panel.has_other_chip:
+        raise UsageError(
+            f"{job.capture.path}: these look like grey-scale drivers, which are not decoded."
+            " No picture is written; 'ledtrace check' says more."
+        )
     if panel.error:
         raise DecoderError(panel.error)
     return list(panel.warnings)

@@ -48,7 +48,7 @@ def examine(
     result = check_job(job, fast=fast, ignore=ignore, strict=strict, fail_on=fail_on, on_packet=take_packet)
     if result.cross_check and not result.cross_check.error:
         brightness.finish()
-    if any(doubt.cause == "other-chip" for doubt in result.doubts):
+    if panel and panel.has_other_chip:
         gallery = Gallery()
     elif panel:
         listed = {group.text for group in result.warnings}

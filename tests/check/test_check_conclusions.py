@@ -60,7 +60,7 @@ def test_lost_edges_are_inconclusive(check, corpus):
 
 
 def test_the_advice_for_a_spike_gives_a_pass(check, corpus):
-    arguments = corpus / "field/analyzer_spike.sr", "-P", CHAIN
+    arguments = corpus / "field/analyzer_spike.sr", "-P", "a6282:clk=D0:sdi=D1:le=D2"
     run = check(*arguments)
     assert run.last.startswith("INCONCLUSIVE: a spike")
     advice = re.search(r"--glitch \S+s", run.json["inconclusive"][0])[0]
