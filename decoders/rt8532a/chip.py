@@ -74,7 +74,7 @@ class RT8532A(Machine):
             self.enabled = True
             self._begin_stretch(sample)
         if changed & PWM and self.enabled:
-            self._pwm_edge(sample, bool(levels & PWM))
+            self._pwm_edge(sample, levels & PWM)
         self.levels = levels
         self.last_edge = sample
         if changed & EN and not levels & EN:
@@ -132,18 +132,21 @@ class RT8532A(Machine):
                 self._show_steady(sample)
             self.steady_end = sample
 
-    def _pwm_edge(self, sample: int, rises: bool) -> None:
-        self._end_level(sample)
+    def _pwm_edge(self, sample: int, rises: int) -> None:
+        start = self.level_start
+        is_steady = self.shown_until > start
+        if is_steady:
+            self._end_level(sample)
         if self.level_is_cut:
             self.level_is_cut = False
-            self.judge.begin(sample, rises, self._is_steady())
+            self.judge.begin(sample, bool(rises), is_steady)
         else:
-            self.judge.add(sample - self.level_start)
-            if sample - self.level_start == 1:
+            self.judge.add(sample - start)
+            if sample - start == 1:
                 self.last_single = sample
         if rises:
             if self.rose is not None:
-                self.period = (self.rose, self.level_start - self.rose, sample - self.rose)
+                self.period = (self.rose, start - self.rose, sample - self.rose)
             self.rose = sample
         else:
             self._show_period()

@@ -46,6 +46,8 @@ class Judge:
         self.frequency_faults = Pieces(piece, report.show_worst_interval)
         self.on_time_faults = Pieces(piece, report.show_worst_interval)
         self.duty_faults = Pieces(piece, report.show_worst_duty)
+        self.is_plain = Memo(lambda levels: self._is_plain(*levels))
+        self.may_have_runs = False
         self.quiet_until = {LOST_EDGES: 0, SPIKE: 0}
         self.begin(0, False)
 
@@ -56,8 +58,15 @@ class Judge:
         self.is_high = is_high
 
     def add(self, length: int) -> None:
-        self.lengths.append(length)
-        if len(self.lengths) > _AT + _AHEAD:
+        lengths = self.lengths
+        lengths.append(length)
+        # Most periods are plain, and need neither their neighbours nor much time.
+        while len(lengths) > _AT + 1 and self.is_high and self.is_plain[lengths[_AT], lengths[_AT + 1]]:
+            self.start += lengths[_AT] + lengths[_AT + 1]
+            del lengths[:2]
+            if self.may_have_runs:
+                self._end_runs()
+        if len(lengths) > _AT + _AHEAD:
             self._judge_next()
 
     def follows_lost_edges(self) -> bool:
@@ -75,6 +84,15 @@ class Judge:
         for _ in range(waiting):
             self._judge_next()
         del self.lengths[-_AHEAD:]
+        self._end_runs()
+
+    def _is_plain(self, high: int, low: int) -> bool:
+        """Whether a period meets every rule, and has no level of one sample."""
+        faults = self.frequency.verdict(high + low), self.on_time and self.on_time.verdict(high)
+        return min(high, low) > 1 and not any(faults) and not self.duty_fault[high, high + low]
+
+    def _end_runs(self) -> None:
+        self.may_have_runs = False
         for pieces in (self.frequency_faults, self.on_time_faults, self.duty_faults):
             pieces.end_run()
 
@@ -82,6 +100,7 @@ class Judge:
         lengths = self.lengths
         length, start = lengths[_AT], self.start
         end = self.start = start + length
+        self.may_have_runs = True
         if length == 1:
             self._warn(start, self._flaw(lengths, _AT))
         if length >= self.steady:
