@@ -51,8 +51,6 @@ def full_current(riset: float) -> "tuple[int, int]":
 
 
 class RT8532A(Machine):
-    timed = True
-
     def __init__(self, pins: Pins, rate: int, mode: str, report: "Report") -> None:
         super().__init__(pins)
         self.report = report

@@ -181,6 +181,11 @@ def test_after_lost_edges_a_start_up_is_unsure_until_pulses_are_well_sampled():
     assert decoded.texts("level")[2:] == [level_text(15, False), level_text(6), level_text(15)]
 
 
+def test_after_lost_edges_a_preset_of_one_low_may_be_two():
+    decoded = decode(narrow_burst(Driver().restart(), [400, 400]).preset(14))
+    assert decoded.texts("level")[-1] == level_text(14, False)
+
+
 def test_a_spike_that_splits_a_mode_pulse_does_not_tell_the_direction():
     decoded = decode(Driver().restart().pulse(UP, 125 * NS).pulse(DOWN - UP, REST), rate=8 * MHZ)
     assert (decoded.texts("mode"), decoded.of("violation")) == (["Count up?", "Count down?"], [])

@@ -52,7 +52,7 @@ class Group:
         return LOST_EDGES if shows_loss else None
 
     def _is_well_sampled(self, rate: int) -> bool:
-        return rate >= ALIASING_RATE and bool(self.highs) and min(self.lows + self.highs) > THIN
+        return rate >= ALIASING_RATE and len(self.lows) > 1 and min(self.lows + self.highs) > THIN
 
 
 def _is_narrow(lengths: "list[int]", pulse: Rule) -> bool:

@@ -26,8 +26,6 @@ class WireMachine(Machine):
     It also gathers them into groups. A chip calls `end_group` when a level has become a rest.
     """
 
-    timed = True
-
     def __init__(self, pins: Pins, pulse: Rule, high_rest: int, low_rest: int, warn: "Warn") -> None:
         super().__init__(pins)
         self.pulse_rule = pulse
