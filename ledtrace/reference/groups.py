@@ -84,7 +84,7 @@ class Groups:
             [SOUND, LOST, SPIKE, LOST],
             SOUND,
         )
-        recovers = (count(high) > 0) & (count(lengths < 3) == 0) & (self._rate >= RECOVERY_RATE)
+        recovers = (count(~high) >= 2) & (count(lengths < 3) == 0) & (self._rate >= RECOVERY_RATE)
         latest = np.maximum.accumulate(np.where(recovers | (own == LOST), np.arange(len(own)), -1))
         return np.where(np.where(latest < 0, after_loss, own[latest] == LOST), LOST, own)
 

@@ -72,7 +72,7 @@ class SC644(Model):
         for sample, apply, event in events:
             self._finish_fades(sample)
             apply(event)
-            end = max(end, sample) if isinstance(event, Write) else end
+            end = max(end, sample)
         self._finish_fades(end)
         for bank in list(self._fades):
             self._stop(bank, end, "the capture ends")

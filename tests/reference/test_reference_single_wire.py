@@ -167,3 +167,14 @@ def test_sc644_outputs_follow_a_fade_step_by_step():
     steps = list({state.sample: state for state in model.outputs()}.values())[-4:]
     assert [state.drive[0] * model.full_ma for state in steps] == [0.5, 1, 1.5, 2]
     assert np.diff([state.sample for state in steps]).tolist() == [8000] * 3
+
+
+def test_sc644_a_fade_runs_on_to_the_hold_of_a_last_unsure_train():
+    script = writes((1, 4), (9, 1), (1, 31)) + " spif 300 spif 700"
+    bus, chip = agreed(Wave("sempulse", MHZ, script))
+    assert [fade.end for fade in chip.annotations("main-fade")] == [bus.pins.last_edge + 500]
+
+
+@pytest.mark.parametrize(("later", "spoilt"), [([9], 2), ([9, 9, 9], 1)])
+def test_lost_edges_last_until_a_group_has_two_clear_lows(later, spoilt):
+    assert len(burst(1, 1, 2, 800, *later, rate=4 * MHZ).spoilt.starts) == spoilt
