@@ -41,7 +41,7 @@ def read(capture, mode):
 def test_legal_fades_steps_and_rests_are_never_blamed():
     for random, analyzer in draws("fade", RATES, 100):
         hertz, mode = anywhere(random, 100, 20_000), random.choice(list(LEAST_DUTY))
-        # A high that is split over two periods is half as long beside a rest, and its period a little shorter.
+        # A high that is split over two periods is half as long beside a rest, in a shorter period.
         least = 2.1 * max(least_duty(mode, 1.02 * hertz), 500e-9 * hertz)
         duties = [0.5] * 3
         for _ in range(4):
