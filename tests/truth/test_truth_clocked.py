@@ -206,8 +206,11 @@ def test_a_spike_makes_no_false_value_or_violation(draw):
             analyzer.sample_of(time) + by for pin in pins for time in traffic.edges(pin) for by in (-1, 0)
         }
         clocks = [analyzer.sample_of(time) for time in traffic.edges(traffic.clock, RISING)]
+        last_clocks = clocks[14::16]
         places = (
-            rng.choice(clocks) + rng.choice([0, rng.randint(-6, 6), rng.randint(-200, 200)]) for _ in count()
+            rng.choice(rng.choice([clocks, last_clocks]))
+            + rng.choice([0, rng.randint(-6, 6), rng.randint(-200, 200)])
+            for _ in count()
         )
         sample = next(
             place

@@ -70,8 +70,12 @@ class History:
         """Whether the narrow levels may be the probe's, so that they prove no violation."""
         if not signs.is_lone() or self.cause not in (None, ORDER):
             return False
-        is_usual_latch = signs.narrow_latch and (self.narrow_latch_is_usual() or not self.is_confirmed)
-        return count > WHOLE or not (signs.narrow_clock or is_usual_latch)
+        if count > WHOLE:
+            return True
+        # The count vouches for a narrow clock, and for a narrow latch that is no surprise.
+        if signs.narrow_latch:
+            return not self.narrow_latch_is_usual() and (self.is_confirmed or bool(signs.narrow_clock))
+        return not signs.narrow_clock
 
     def may_be_alias(self, signs: Evidence) -> bool:
         if self.is_confirmed or not signs.has_brief_level:
@@ -84,6 +88,8 @@ class History:
         is_lone, is_short = signs.is_lone(), count >= FITTING
         has_stray_latch = signs.narrow_latch and not self.narrow_latch_is_usual()
         if is_lone and signs.clock_took_narrow_data and not is_short and not clock:
+            return SPIKE
+        if is_lone and clock and has_stray_latch:
             return SPIKE
         if count == RIGHT:
             return ORDER if signs.ties > 1 or (signs.ties and self.cause == ORDER) else None
@@ -112,7 +118,6 @@ class History:
         self.cause, self.was_cut = cause, was_cut
         if count <= WHOLE and not cause:
             self.is_confirmed = True
-        if count == RIGHT:
+        if count == RIGHT and not cause:
             self.right_counts += 1
-            if signs.narrow_latch and not (signs.narrow_clock and signs.is_lone()):
-                self.narrow_latches += 1
+            self.narrow_latches += bool(signs.narrow_latch)

@@ -27,6 +27,7 @@ class Register:
         self.earlier_clocks += self.clocks
         self.clocks = 0
         self.next_boundary = 1
+        self.spoilt_by = ""
 
     def cross_boundary(self, sample: int) -> "str | None":
         """Call when `clocks` has reached `next_boundary`. At a word's last clock it gives the bits."""
@@ -44,7 +45,8 @@ class Register:
     def doubt_next_bit(self) -> None:
         self.last_unsure = self.earlier_clocks + self.clocks + 1
 
-    def doubt_all(self) -> None:
+    def spoil(self, cause: str) -> None:
+        self.spoilt_by = cause
         self.last_unsure = self.earlier_clocks + self.clocks
 
     def is_sure(self, bits: int = 0) -> bool:

@@ -216,7 +216,7 @@ class Reviews:
         cause = self._judge(count, clocks, loaded) if clocks else self._judge_without_clocks(loaded)
         if cause:
             for register in loaded if loaded and not signs.has_select_tie else self.registers:
-                register.doubt_all()
+                register.spoil(cause)
         if signs.pins or signs.ties or signs.has_brief_level:
             self.signs = Evidence()
         self.first_clock = None

@@ -1,7 +1,7 @@
 """The wording that the decoders of clocked chips share."""
 
 from . import units
-from .doubt import MISSED_LATCH
+from .doubt import LOST, MISSED_LATCH, SPIKE
 from .host import PinDecoder
 from .memo import Memo
 from .register import ONE, ZERO, Register
@@ -9,6 +9,9 @@ from .register import ONE, ZERO, Register
 BITS_ROW = ("bits", "Bits", ("bit", "Bits"))
 # An annotation for each bit is slow in a host, and makes most of the output.
 BITS = {"id": "bits", "desc": "Show bits", "default": "grouped", "values": ("grouped", "each")}
+
+_TOO_LOW = "Sample rate too low"
+_CAUSES = {LOST: (_TOO_LOW, "Edges lost"), MISSED_LATCH: (_TOO_LOW, "Latch lost"), SPIKE: ("Spike",)}
 
 
 def hex_digits(bits: str) -> str:
@@ -59,7 +62,9 @@ class ShiftDecoder(PinDecoder):
         text += "chips=%d would fit" % fitting if fitting else "no chain length fits"
         if is_first and register.clocks < register.length:
             text += "; the capture may have started inside it"
-        self.warn(register.first_clock, end, text, clocks)
+        # PulseView draws this over the warning about its cause, so the shorter texts name that.
+        briefs = list(_CAUSES.get(register.spoilt_by, (clocks,)))
+        self.show("warning", register.first_clock, end, [text] + briefs + ["!"])
 
     def warn_never_latched(self, register: Register, end: int, subject: str = "") -> None:
         """At the end of the capture. Up to a chain's worth is only a transfer that was cut."""
@@ -77,7 +82,7 @@ class ShiftDecoder(PinDecoder):
             reason = " to rule out lost edges in a transfer that the capture cuts"
         else:
             reason = ": edges were lost in this transfer"
-        self.warn(start, end, "Sample rate too low" + reason, "Sample rate too low")
+        self.warn(start, end, _TOO_LOW + reason, _TOO_LOW)
 
     def warn_spike(self, start: int, end: int, pins: int) -> None:
         channels = self.channels + self.optional_channels
