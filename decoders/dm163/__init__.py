@@ -7,6 +7,10 @@ Connect DCK, SIN and LAT_B. SELBK (else bank 1), RST_B, EN_B, GCK and the farthe
 chip's SOUT are optional, and so are a panel's row drivers, which led_matrix uses.
 Set 'chips' to the length of the chain. Values are listed from IOUT0 of the chip
 nearest the controller. A '?' is a digit with bits from before the capture.
+
+Sample at four times the clock frequency or more. A value that ends in '(unsure)',
+or in '?' when zoomed out, may not be what the chip received: edges were lost, a
+spike came, or SIN, SELBK or LAT_B changed in the clock's own sample.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""docs/chips/a6282.md and the clock runs of docs/timing.md, beyond what the scenes show."""
+"""docs/spec/a6282.md and the clock runs of docs/spec/timing.md, beyond what the scenes show."""
 
 import random
 

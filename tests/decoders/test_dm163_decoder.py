@@ -1,4 +1,4 @@
-"""docs/chips/dm163.md, beyond what the scenes show."""
+"""docs/spec/dm163.md, beyond what the scenes show."""
 
 import random
 
