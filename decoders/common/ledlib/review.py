@@ -81,6 +81,7 @@ class Reviews:
         # The first clock since the last review, and how many came before it.
         self.first_clock = None  # type: int | None
         self.reviewed_clocks = 0
+        self.may_be_cut = True
         # The review that waits for its last samples.
         self.kind = None  # type: int | None
         self.place = self.last_clock = 0
@@ -221,6 +222,8 @@ class Reviews:
             self.signs = Evidence()
         self.first_clock = None
         self.reviewed_clocks += clocks
+        if clocks or self.kind == LATCH:
+            self.may_be_cut = False
         if self.violations:
             self.violations_due = self.place
         self._stop_waiting()
@@ -234,7 +237,7 @@ class Reviews:
             history.add(None, signs, count, False)
             return None
         is_end = self.kind == END
-        is_cut = count >= FITTING and (is_end or (not self.reviewed_clocks and first_clock <= self._rest()))
+        is_cut = count >= FITTING and (is_end or (self.may_be_cut and first_clock <= self._rest()))
         long_ones = [register for register in loaded if register.clocks > register.expected]
         has_multiple = self.kind != OPEN and any(each.clocks % each.expected == 0 for each in long_ones)
         may_lack_latch = (signs.narrow_latch and has_multiple) or (
