@@ -152,7 +152,7 @@ class Reviewer:
             fault = "lost" if not last and data and not lone else None
         elif not new:
             fault = "order" if ties and count != RIGHT else None
-        elif lone and not short and not clock and self._taken_for_a_bit(until, total):
+        elif lone and (stray_latch if clock else not short and self._taken_for_a_bit(until, total)):
             fault = "spike"
         elif count == RIGHT:
             fault = "order" if order else None
@@ -178,7 +178,7 @@ class Reviewer:
             fault, inherited, cut = before.fault, True, False
 
         plausible = new > 0 and count <= WHOLE
-        firmwares = plausible and (clock > 0 or (latch > 0 and (usual or not self._confirmed)))
+        firmwares = plausible and (usual or not (clock or self._confirmed) if latch else clock > 0)
         excuses = lone and (disorder or not before) and not firmwares
         used = until - (until == next_clock and not fault and (new > 0 or not before))
         self._pass(at, until, used)
@@ -186,9 +186,9 @@ class Reviewer:
         if new or fault:
             self._before = review if fault else None
             self._confirmed = self._confirmed or (plausible and not fault)
-        if new and count == RIGHT:
+        if new and count == RIGHT and not fault:
             self._right += 1
-            self._narrow_latches += latch > 0 and not (lone and clock)
+            self._narrow_latches += latch > 0
         return review if fault or excuses or not used == until == self._sees[at] or new > MOST_HELD else None
 
     def _rest(self, new: int) -> int:
