@@ -76,7 +76,7 @@ class Trial:
         return found
 
     def is_true(self, annotation):
-        """Whether the chip held that in the annotation's last sample. A cut transfer has its own framing."""
+        """Whether the chip held that in the annotation's last sample. Words are framed by the latches seen."""
         traffic, chip, text, end = self.traffic, self.chip, annotation.text, annotation.end
         bank = int(text.startswith(("8-bit", "Bank 1")))
         size = 16 if len(traffic.lengths) == 1 else (6, 8)[bank]
@@ -84,7 +84,7 @@ class Trial:
         has_latch = traffic.latch in traffic.stack
         if annotation.class_id in ("word", "value") or not has_latch:
             bits = size if has_latch or annotation.class_id == "word" else traffic.lengths[0]
-            if self.analyzer.start <= 0:
+            if self.analyzer.start <= 0 and not self.lost_edges(traffic.latch):
                 clocks = [time for time in clocks if chip.clocks_in_transfer(bank, time) % bits == 0]
             held = [chip.held(bank, time)[-bits:] for time in clocks]
         else:
@@ -130,9 +130,19 @@ class Trial:
         spans = (self.signals[pin].edges for pin in (self.traffic.clock, *self.traffic.data))
         return any(1 in np.diff(edges[(start <= edges) & (edges <= end)]) for edges in spans)
 
+    def leaves_whole_chips(self, sample):
+        """Whether the transfer that was seen around this sample has the clocks of whole chips."""
+        if self.traffic.latch not in self.traffic.stack:
+            return True
+        clock, latch = self.signals[self.traffic.clock], self.signals[self.traffic.latch]
+        rises, falls = clock.edges[clock.initial :: 2], latch.edges[1 - latch.initial :: 2]
+        clocks = np.sum(np.searchsorted(falls, rises) == np.searchsorted(falls, sample))
+        return clocks > 0 and clocks % 16 == 0
+
     def hides_lost_clocks(self, start, end):
-        """The limit that docs/timing.md states: clocks were lost, and no level shows it."""
-        return self.lost_edges(self.traffic.clock) > 0 and not self.has_narrow_level(start, end)
+        """The limits that docs/timing.md states: no level shows the loss, or the count does not."""
+        has_sign = self.has_narrow_level(start, end) and not self.leaves_whole_chips(start)
+        return self.lost_edges(self.traffic.clock) > 0 and not has_sign
 
     def hides_a_breach(self, rule):
         """Likewise, or pulses were lost on a pin whose pulses nothing counts."""
