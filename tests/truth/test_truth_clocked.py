@@ -76,7 +76,7 @@ class Trial:
         return found
 
     def is_true(self, annotation):
-        """Whether the chip held that in the annotation's last sample. Words are framed by the latches seen."""
+        """Whether the chip held that in its last sample. Words are framed by the latches that were seen."""
         traffic, chip, text, end = self.traffic, self.chip, annotation.text, annotation.end
         bank = int(text.startswith(("8-bit", "Bank 1")))
         size = 16 if len(traffic.lengths) == 1 else (6, 8)[bank]
