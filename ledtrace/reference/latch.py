@@ -207,7 +207,10 @@ class LatchModel(ClockedModel):
         so_far = self._so_far(due)
         counts, multiple, few = Transfers.of(so_far, self._expected, self._unit)
         transfers = Transfers(np.where(closes, WHOLE, counts), multiple & (closes == 0), few)
-        return Schedule(due.samples, sees, due.counts, closes, transfers, so_far[-1] > self._expected)
+        first_latch = int(closings.samples.min(initial=NEVER))
+        return Schedule(
+            due.samples, sees, due.counts, closes, transfers, so_far[-1] > self._expected, first_latch
+        )
 
     def _sparse(self) -> Flags:
         return sparse(

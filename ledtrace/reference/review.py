@@ -60,6 +60,8 @@ class Schedule(NamedTuple):
     transfers: Transfers
     overlong: bool
     """The transfer at the end has more than the expected clocks."""
+    first_latch: int
+    """The place of the first latch's review, or `NEVER`."""
 
 
 class Review(NamedTuple):
@@ -140,7 +142,8 @@ class Reviewer:
             ties = bisect_right(self._ties, place) - bisect_left(self._ties, tie)
         lone = narrow <= until < _next(self._narrow, narrow + BRIEF - 1)
         last, short, over = at == len(self._places) - 1, count >= FITTING, count == OVER
-        cut = new > 0 and short and (last or (not self._total and self._clocks[0] <= self._rest(new)))
+        first = not self._total and place <= self._schedule.first_latch
+        cut = new > 0 and short and (last or (first and self._clocks[0] <= self._rest(new)))
         usual = RARE * self._narrow_latches > self._right
         stray_latch = latch > 0 and not usual
         disorder = before is not None and before.fault == "order"
