@@ -1,6 +1,7 @@
 """Sample rates and durations as people write them, kept exact."""
 
 import re
+from decimal import Decimal
 from fractions import Fraction
 
 _QUANTITY = re.compile(r"\s*\+?((?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:e[+-]?[0-9]{1,2})?)\s*(\S*)\s*")
@@ -53,6 +54,17 @@ def duration_text(seconds: Fraction) -> str:
     units = ("s", "ms", "µs", "ns", "ps", "fs")
     unit = next((unit for unit in units if abs(seconds) >= SECONDS[unit]), "s")
     return f"{float(seconds / SECONDS[unit]):.6g} {unit}"
+
+
+def flag_time(above: int, most: int, rate: int) -> str:
+    """The roundest time, as a flag takes it, that is over `above` samples and no more than `most`."""
+    low, high, step = Fraction(above, rate), Fraction(most, rate), Fraction(1)
+    while high // step * step <= low:
+        step /= 10
+    time = high // step * step
+    unit = next((unit for unit in ("s", "ms", "us", "ns") if time >= SECONDS[unit]), "ps")
+    number = time / SECONDS[unit]
+    return f"{Decimal(number.numerator) / number.denominator:f}{unit}"
 
 
 def time_decimals(rate: int) -> int:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ledtrace import chips
 from ledtrace.capture.names import selectors
-from ledtrace.capture.units import counted, duration_text, rate_text, time_decimals
+from ledtrace.capture.units import counted, flag_time, rate_text, time_decimals
 from ledtrace.check import choices
 from ledtrace.check.compare import Difference
 from ledtrace.check.result import Result
@@ -135,16 +135,11 @@ def _reason(result: Result, doubt: Doubt) -> str:
         faster = f"at {rate_text(doubt.needed_rate)} or more" if doubt.needed_rate else "at a higher rate"
         return f"Edges were lost on {lines} {where}. Capture {faster}, or slow the bus down for the test."
     if doubt.cause == "spike":
-        cure = f", or drop one-sample pulses with --glitch {_between_samples(rate)}" if rate else ""
+        cure = f", or drop one-sample pulses with --glitch {flag_time(1, 2, rate)}" if rate else ""
         return f"A spike on {lines} spoilt the reading {where}. Capture with a shorter ground lead{cure}."
     return (
         f"The traffic {first} is that of a kind of chip that is not decoded, so no capture would settle it."
     )
-
-
-def _between_samples(rate: int) -> str:
-    """A time of over one sample and under two, as it is typed."""
-    return duration_text(Fraction(3, 2 * rate)).replace(" ", "").replace("µ", "u")
 
 
 def finding_title(result: Result, finding: Finding) -> str:

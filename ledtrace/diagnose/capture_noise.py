@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ledtrace.capture.units import flag_time
 from ledtrace.diagnose.case import Case, Evidence
 from ledtrace.diagnose.noise import REACH
 from ledtrace.diagnose.wording import pin_names, times
@@ -30,5 +31,5 @@ def find(case: Case) -> Iterator[Evidence]:
             start = int(junk.starts[0])
             margin = min(REACH, start // 4)
             end = start + case.job.capture.offset - margin
-            fix = f"Leave it out with --to {case.flag_time(end - margin - 1, end)}."
+            fix = f"Leave it out with --to {flag_time(end - margin - 1, end, case.pins.samplerate or 1)}."
         yield case.evidence(junk, text, fix, *pins)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ledtrace import chips
 from ledtrace.capture.model import MOST_AT_ONCE, Signal
-from ledtrace.capture.units import SECONDS, time_decimals
+from ledtrace.capture.units import flag_time, time_decimals
 from ledtrace.chips import Profile, Role
 from ledtrace.diagnose.noise import Noise
 from ledtrace.diagnose.scan import Scan
@@ -19,7 +19,7 @@ from ledtrace.job import Job
 from ledtrace.reference import Doubt, Model
 from ledtrace.reference.clocked import ClockedModel
 from ledtrace.reference.wires import Flags, Pins, Spans
-from ledtrace.reference.words import quantity, trimmed
+from ledtrace.reference.words import quantity
 
 
 class Evidence(NamedTuple):
@@ -131,18 +131,8 @@ class Case:
         """Of a period in samples, to three digits. It needs a sample rate."""
         return quantity(Fraction(f"{(self.pins.samplerate or 0) / period:.3g}"), "Hz")
 
-    def flag_time(self, above: int, most: int) -> str:
-        """The roundest time, as a flag takes it, that is over `above` samples and no more than `most`."""
-        low, high = (Fraction(samples, self.pins.samplerate or 1) for samples in (above, most))
-        step, places = Fraction(1), 0
-        while high // step * step <= low:
-            step, places = step / 10, places + 1
-        time = high // step * step
-        unit = next((unit for unit in ("s", "ms", "us", "ns") if time >= SECONDS[unit]), "ps")
-        return trimmed(time / SECONDS[unit], places + 1) + unit
-
     def or_drop(self, samples: int) -> str:
         """The advice to filter out pulses of this length, unless that would take the firmware's too."""
         if not self.pins.samplerate or samples >= self.noise.shortest_sound:
             return ""
-        return f", or drop such pulses with --glitch {self.flag_time(samples, samples + 1)}"
+        return f", or drop such pulses with --glitch {flag_time(samples, samples + 1, self.pins.samplerate)}"

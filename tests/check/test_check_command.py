@@ -179,7 +179,7 @@ def test_fast_words_no_annotation_that_it_does_not_print(cli, save, monkeypatch)
 
 def test_warnings_are_grouped_and_bounded(cli, save):
     transfers = [*[1] * 50, *range(2, 12)]
-    latch = [level for clocks in transfers for level in (10 * clocks - 1, 1)]
+    latch = [level for clocks in transfers for level in (10 * clocks - 2, 2)]
     path = save(C=[3, 7] * sum(transfers), L=[*latch, 5])
     run = cli("check", path, "-P", "a6282:clk=C:sdi=C:le=L")
     assert "60 warnings:\n" in run.out
