@@ -93,7 +93,8 @@ class Case:
         """The transfers into each register that has clocks of its own, that of the picture last."""
         model = self.clocked
         settings = [register for register in model.registers if register not in model.picture]
-        return [Transfers(model, register, self.noise) for register in (*settings, model.picture[0])]
+        units = model.picture[0].size // self.profile.chain.bits if self.profile.chain else 1
+        return [Transfers(model, register, units, self.noise) for register in (*settings, model.picture[0])]
 
     @cached_property
     def scan(self) -> Scan | None:

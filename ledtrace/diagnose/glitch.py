@@ -63,8 +63,20 @@ def _signs(case: Case, transfers: Transfers) -> Iterator[_Sign]:
     # Clocks ahead of the first transfer do no harm, and a stream may begin anywhere in a row.
     near[:1] &= (transfers.lengths[:1] <= usual) & (not transfers.streams)
     if (sound & judged).any() and share((near | rung)[judged]) >= 0.5:
-        miscounted = transfers.spans.pick(near & judged & ~cut & ~sound & ~rung)
+        miscounted = transfers.spans.pick(near & judged & ~cut & ~_tied(transfers) & ~sound & ~rung)
         yield _Sign(miscounted, model.clock_pin, partial(_miscount, case, transfers))
+
+
+def _tied(transfers: Transfers) -> Flags:
+    """Those beside a latch that is too near a clock to tell which came first, if no clock is lost for good."""
+    stops, latches = transfers.stops[:-1], transfers.latches[:-1]
+    near = (latches - transfers.clocks[stops - 1] <= 1) | (transfers.clocks[stops] - latches <= 1)
+    out = np.where(transfers.judged, transfers.lengths - transfers.usual, 0)
+    wrong = np.flatnonzero(out)
+    made_up = (out[wrong[:-1]] * out[wrong[1:]] == -1) & near[wrong[:-1]]
+    tied = np.zeros(len(out), np.bool_)
+    tied[wrong[:-1][made_up]] = tied[wrong[1:][made_up]] = True
+    return tied
 
 
 def _false_latches(case: Case, transfers: Transfers) -> tuple[Spans, Flags]:

@@ -6,6 +6,7 @@ from ledtrace.capture.units import rate_text
 from ledtrace.chips import Role
 from ledtrace.diagnose.arrays import joined
 from ledtrace.diagnose.case import Case, Evidence
+from ledtrace.diagnose.noise import RUNT_RATIO
 from ledtrace.diagnose.wording import pin_names, times
 from ledtrace.reference.model import PinModel
 from ledtrace.reference.wires import Spans
@@ -20,15 +21,16 @@ def find(case: Case) -> Iterator[Evidence]:
         fix = f"Capture again at {rate_text(model.lowest_rate)} at the very least, and faster if you can."
         yield Evidence(1, 0, case.pins.first_edge, text, fix, tuple(case.pins.signals))
     doubts = case.doubts("sample-rate")
-    if not doubts:
+    # On noisy probes, spikes look like lost edges although the firmware's levels are long.
+    if not doubts or (len(case.noise.bursts.starts) and case.noise.shortest_sound >= RUNT_RATIO):
         return
     spoilt = joined(*(Spans(doubt.starts, doubt.ends) for doubt in doubts))
     pins = dict.fromkeys(pin for doubt in doubts for pin in doubt.channels)
     needed = max(doubt.needed_rate or 0 for doubt in doubts)
     text = (
-        f"Levels on {pin_names(pins)} last only one sample{f' at {rate_text(rate)}' if rate else ''}, and "
-        f"edges were probably lost {times(len(spoilt.starts))}, {case.first_at(spoilt)}. The analyzer is too "
-        "slow for this traffic, so the capture cannot tell what the chip received."
+        f"Levels on {pin_names(pins)} are too brief for {rate_text(rate) if rate else 'this sample rate'}, "
+        f"and edges were probably lost {times(len(spoilt.starts))}, {case.first_at(spoilt)}. The analyzer is "
+        "too slow for this traffic, so the capture cannot tell what the chip received."
     )
     slower = "slow the clock" if case.connected(Role.CLOCK) else "lengthen the pulses"
     faster = f"at {rate_text(needed)} or more" if needed else "at a higher sample rate"

@@ -17,9 +17,10 @@ PAUSE_PERIODS = 3
 class Transfers:
     """Those into one register that have clocks. Without a latch pin there are none."""
 
-    def __init__(self, model: ClockedModel, register: Register, noise: Noise) -> None:
+    def __init__(self, model: ClockedModel, register: Register, units: int, noise: Noise) -> None:
         self.register, self.clocks, self.size = register, register.clocks, register.size
-        self.unit = register.size // register.chips
+        self.unit = register.size // units
+        """The clocks for each 1 of the option that gives the chain's length."""
         self._clock_runts = noise.runts[model.clock_pin]
         latches, counts = _latches(model, register)
         lengths = np.diff(counts, prepend=0)

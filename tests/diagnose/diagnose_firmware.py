@@ -74,7 +74,7 @@ class Board:
             else:
                 wave.at(rise - self.period // 5 if self.clocking == "late data" else start, "SDI", bit)
             if self.clocking == "cleared":
-                wave.at(rise + half * 3 // 4, "SDI", 0)
+                wave.at(rise + half // 3, "SDI", 0)
         return rises
 
     def latch(self):

@@ -249,7 +249,7 @@ def test_junk_at_the_end_hides_no_fault_before_it(seed):
 
 @seeded(6)
 def test_clocks_that_keep_no_count_are_another_bus(seed):
-    board = Board(seed, ("a6282", "dm163"))
+    board = Board(seed, ("a6282", "dm163"), clocking="mode 0", samples=(10, 30))
     for _ in range(20):
         board.idle(1).send(board.bits(board.random.choice([3, 5, 7, 9, 11, 27, 37])))
     assert "other-chip" in ids(board.findings())

@@ -27,6 +27,9 @@ PANELS = {
 CORPUS = [
     *((f"field/{name}", RED, finding) for name, finding in PANELS.items()),
     ("field/data_in_clock_sample", STRIP, None),
+    *((f"field/clock_{n}mhz_at_24mhz", STRIP + ":chips=2", "sample-rate") for n in (16, 40)),
+    ("field/sempulse_at_1mhz", "sempulse:spif=SPIF", "sample-rate"),
+    ("field/mic3291_at_1mhz", "mic3291:dc=DC", "sample-rate"),
     ("field/clock_phase_24mhz", STRIP, "clock-phase"),
     ("field/clock_phase_100mhz", STRIP, "clock-phase"),
     ("field/early_latch", STRIP, "early-latch"),
