@@ -11,6 +11,7 @@ from ledtrace import chips
 from ledtrace.capture.model import MOST_AT_ONCE, Signal
 from ledtrace.capture.units import flag_time, time_decimals
 from ledtrace.chips import Profile, Role
+from ledtrace.diagnose.arrays import joined
 from ledtrace.diagnose.noise import Noise
 from ledtrace.diagnose.scan import Scan
 from ledtrace.diagnose.transfers import Transfers
@@ -31,6 +32,10 @@ class Evidence(NamedTuple):
     text: str
     fix: str
     channels: tuple[str, ...]
+
+
+def spans_of(doubts: list[Doubt]) -> Spans:
+    return joined(*(Spans(doubt.starts, doubt.ends) for doubt in doubts))
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,7 @@ class Case:
     @cached_property
     def noise(self) -> Noise:
         roles = {pin.id: pin.role for pin in self.profile.pins}
-        return Noise(self.pins, roles)
+        return Noise(self.pins, roles, spans_of(self._all_doubts("sample-rate")))
 
     def quiet(self, spans: Spans) -> Flags:
         """For each span, whether it is clear of the analyzer's noise, and so shows what the firmware did."""
@@ -76,11 +81,14 @@ class Case:
     def doubts(self, cause: str) -> list[Doubt]:
         """The reference's doubts, without those that the noise explains."""
         left = []
-        for doubt in (doubt for model in self.models for doubt in model.doubts() if doubt.cause == cause):
+        for doubt in self._all_doubts(cause):
             quiet = self.quiet(Spans(doubt.starts, doubt.ends))
             if quiet.any():
                 left.append(replace(doubt, starts=doubt.starts[quiet], ends=doubt.ends[quiet]))
         return left
+
+    def _all_doubts(self, cause: str) -> list[Doubt]:
+        return [doubt for model in self.models for doubt in model.doubts() if doubt.cause == cause]
 
     @property
     def clocked(self) -> ClockedModel:

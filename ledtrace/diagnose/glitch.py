@@ -68,7 +68,7 @@ def _signs(case: Case, transfers: Transfers) -> Iterator[_Sign]:
 
 
 def _tied(transfers: Transfers) -> Flags:
-    """Those beside a latch that is too near a clock to tell which came first, if no clock is lost for good."""
+    """Those beside a latch that is too near a clock to tell which came first, if the count is made up."""
     stops, latches = transfers.stops[:-1], transfers.latches[:-1]
     near = (latches - transfers.clocks[stops - 1] <= 1) | (transfers.clocks[stops] - latches <= 1)
     out = np.where(transfers.judged, transfers.lengths - transfers.usual, 0)

@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator
 
-from ledtrace.diagnose.arrays import joined
-from ledtrace.diagnose.case import Case, Evidence
+from ledtrace.diagnose.case import Case, Evidence, spans_of
 from ledtrace.diagnose.wording import pin_names, times
-from ledtrace.reference.wires import Spans
 
 
 def find(case: Case) -> Iterator[Evidence]:
     doubts = case.doubts("spike")
     if not doubts:
         return
-    spoilt = joined(*(Spans(doubt.starts, doubt.ends) for doubt in doubts))
+    spoilt = spans_of(doubts)
     pins = dict.fromkeys(pin for doubt in doubts for pin in doubt.channels)
     text = (
         f"A pulse of one sample among much longer ones on {pin_names(pins)} spoils the reading "

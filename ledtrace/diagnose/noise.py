@@ -27,8 +27,9 @@ NO_SPANS = Spans(NO_SAMPLES, NO_SAMPLES)
 
 
 class Noise:
-    def __init__(self, pins: Pins, roles: Mapping[str, Role]) -> None:
-        self._pins = pins
+    def __init__(self, pins: Pins, roles: Mapping[str, Role], lost: Spans) -> None:
+        """`lost` is where the reference takes edges for lost."""
+        self._pins, self._lost = pins, lost
         self._roles = {pin: roles[pin] for pin in pins.signals if roles.get(pin) not in (None, *_UNJUDGED)}
         self._usual = {
             pin: _usual_levels(pins.signals[pin], pins.length)
@@ -75,6 +76,8 @@ class Noise:
     @cached_property
     def bursts(self) -> Spans:
         """Before any junk: spikes on pins of different roles at once, with those that follow closely."""
+        if self._mostly_lost():
+            return NO_SPANS
         by_role: dict[Role, Ints] = {}
         for pin, spikes in self.spikes.items():
             by_role[self._roles[pin]] = merged(by_role.get(self._roles[pin], NO_SAMPLES), spikes)
@@ -88,6 +91,13 @@ class Noise:
         clock, data = (within(by_role.get(role, NO_SAMPLES), groups) for role in (Role.CLOCK, Role.DATA))
         too_fast = (clock > MOST_CLOCK_SPIKES) & (clock + data == last - first + 1)
         return groups.pick((within(together, groups) > 0) & ~too_fast & _clear(groups, self.junk))
+
+    def _mostly_lost(self) -> bool:
+        """A clock near the sample rate looks slow, and the other lines' pulses then look like spikes."""
+        end = min(self.junk.starts, default=self._pins.length)
+        lost = self._lost.pick(self._lost.starts < end)
+        strobes = [self._pins.signals[pin].edges for pin in self._usual]
+        return sum(2 * within(edges, lost).sum() - np.searchsorted(edges, end) for edges in strobes) > 0
 
     @cached_property
     def _spoilt(self) -> Spans:

@@ -7,8 +7,8 @@ import numpy as np
 from ledtrace import chips
 from ledtrace.capture.model import Signal
 from ledtrace.chips import Role
-from ledtrace.diagnose.arrays import commonest, joined, runs, share, typical, typical_step, within
-from ledtrace.diagnose.case import Case, Evidence
+from ledtrace.diagnose.arrays import commonest, runs, share, typical, typical_step, within
+from ledtrace.diagnose.case import Case, Evidence, spans_of
 from ledtrace.reference.wires import Spans, between, edges_to, pulses
 
 # Grey-scale drivers latch a word with one clock under the latch, and take more clocks as a command.
@@ -75,12 +75,13 @@ def _grey_scale(case: Case) -> Iterator[Evidence]:
     model, doubts = case.clocked, case.doubts("other-chip")
     latches = pulses(case.pins.wire(model.latch_pin), 1)
     latches = latches.pick(case.quiet(latches))
-    under = within(model.clocks, latches)
+    # A model that has recognised such drivers reads no further, so the pins are read here.
+    clocks, enables = (edges_to(case.pins.wire(pin), 1) for pin in (model.clock_pin, model.enable_pin))
+    under = within(clocks, latches)
     commands = (under >= COMMAND_CLOCKS[0]) & (under <= COMMAND_CLOCKS[1])
     commands &= (under < PLAIN_COMMANDS[0]) | (under > PLAIN_COMMANDS[1])
-    enables = edges_to(model.enabled, 1)
     clocked = len(enables) > ENABLE_PERIODS * len(under) and (
-        typical_step(enables) <= ENABLE_PERIODS * case.banks[-1].period
+        typical_step(enables) <= ENABLE_PERIODS * typical_step(clocks)
     )
     if not doubts and not (commonest(under) == 1 and (commands.sum() >= LEAST_COMMANDS or clocked)):
         return
@@ -93,7 +94,7 @@ def _grey_scale(case: Case) -> Iterator[Evidence]:
         signs.insert(0, f"{latch} is high for {', '.join(counts)}{' or ' * bool(counts)}{last} clocks")
     spans = latches.pick(commands if commands.any() else under > 0)
     if doubts and not signs:
-        spans = joined(*(Spans(doubt.starts, doubt.ends) for doubt in doubts))
+        spans = spans_of(doubts)
     text = (
         f"{', and '.join(signs) or f'The pulses of {latch} are not those of a latch'}, "
         f"{case.first_at(spans)}. These are probably grey-scale drivers, which take the latch's length as a "

@@ -4,12 +4,10 @@ from collections.abc import Iterator
 
 from ledtrace.capture.units import rate_text
 from ledtrace.chips import Role
-from ledtrace.diagnose.arrays import joined
-from ledtrace.diagnose.case import Case, Evidence
+from ledtrace.diagnose.case import Case, Evidence, spans_of
 from ledtrace.diagnose.noise import RUNT_RATIO
 from ledtrace.diagnose.wording import pin_names, times
 from ledtrace.reference.model import PinModel
-from ledtrace.reference.wires import Spans
 
 
 def find(case: Case) -> Iterator[Evidence]:
@@ -24,7 +22,7 @@ def find(case: Case) -> Iterator[Evidence]:
     # On noisy probes, spikes look like lost edges although the firmware's levels are long.
     if not doubts or (len(case.noise.bursts.starts) and case.noise.shortest_sound >= RUNT_RATIO):
         return
-    spoilt = joined(*(Spans(doubt.starts, doubt.ends) for doubt in doubts))
+    spoilt = spans_of(doubts)
     pins = dict.fromkeys(pin for doubt in doubts for pin in doubt.channels)
     needed = max(doubt.needed_rate or 0 for doubt in doubts)
     text = (
@@ -33,5 +31,5 @@ def find(case: Case) -> Iterator[Evidence]:
         "too slow for this traffic, so the capture cannot tell what the chip received."
     )
     slower = "slow the clock" if case.connected(Role.CLOCK) else "lengthen the pulses"
-    faster = f"at {rate_text(needed)} or more" if needed else "at a higher sample rate"
+    faster = "at a higher sample rate" + f" ({rate_text(needed)} should be enough)" * bool(needed)
     yield case.evidence(spoilt, text, f"Capture again {faster}, or {slower} for the test.", *pins)

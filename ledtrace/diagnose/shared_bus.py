@@ -17,6 +17,8 @@ LEAST_CLOCKS = 8
 STEADY_SHARE = 0.8
 # Two devices' clock periods differ by this factor or more, if they do: SPI dividers go in such steps.
 OTHER_RATE = 1.5
+# Firmware may pause after each word of a longer chain, which has up to so many bits.
+LONGEST_WORD = 32
 
 
 class _Split(NamedTuple):
@@ -99,16 +101,20 @@ def _by_pause(case: Case, transfers: Transfers, long: Flags) -> _Split | None:
     if at[-1] == 0:  # Firmware often starts by clearing more than the chain.
         return None
     for own in (transfers.size, _last_burst(transfers, int(at[len(at) // 2]))):
-        if own % transfers.unit or own < LEAST_CLOCKS or (transfers.lengths[at] <= own).any():
+        if own % transfers.unit or own < max(transfers.size, 2) or (transfers.lengths[at] <= own).any():
             continue
         gaps, begins = transfers.gaps, transfers.stops[at] - own
-        inside = np.maximum.reduceat(np.append(gaps, 0), np.stack((begins, begins + own - 1), 1).ravel())[::2]
+        inside = _longest(gaps, begins, begins + own - 1)
         if share(gaps[begins - 1] > PAUSE_PERIODS * inside) < STEADY_SHARE:
             continue
         if _unlike(case, transfers, at, own, inside):
             bounds = np.stack((transfers.firsts[at], begins), 1).ravel()
             return _Split(alternating(0, bounds, len(transfers.clocks)), own, "before a pause")
     return None
+
+
+def _longest(gaps: Ints, firsts: Ints, stops: Ints) -> Ints:
+    return np.maximum.reduceat(np.append(gaps, 0), np.stack((firsts, stops), 1).ravel())[::2]
 
 
 def _last_burst(transfers: Transfers, at: int) -> int:
@@ -130,7 +136,8 @@ def _unlike(case: Case, transfers: Transfers, at: Ints, own: int, inside: Ints) 
             and len(at) > 1
         )
 
-    one_burst = (lengths > 2 * own) & (gaps.take(begins - own - 1, mode="clip") <= PAUSE_PERIODS * inside)
+    earlier = np.maximum(begins - max(own, LONGEST_WORD) - 1, transfers.firsts[at])
+    one_burst = (lengths > 2 * own) & (_longest(gaps, earlier, begins - 1) <= PAUSE_PERIODS * inside)
     # Whole multiples are also what a skipped or missed latch leaves.
     varying = share(transfers.lengths[transfers.quiet] == commonest(lengths)) < STEADY_SHARE
     return bool(

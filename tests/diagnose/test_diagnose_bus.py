@@ -247,6 +247,16 @@ def test_junk_at_the_end_hides_no_fault_before_it(seed):
     assert noise.start + board.sample(board.period * 5) == pytest.approx(board.sample(junk), abs=20)
 
 
+@seeded(30)
+def test_a_slow_analyzer_gets_no_finding_but_its_own(seed):
+    board = Board(seed, clocking="mode 0", samples=(0.4, 1.9), OE=0)
+    for _ in range(10):
+        board.idle(5, 300).shift(board.bits())
+        board.wave.pulse("OE", 1, board.period)
+        board.idle(3).wave.pulse("LE", 1, 4 * board.period)
+    only("sample-rate", board.idle(5).findings())
+
+
 @seeded(6)
 def test_clocks_that_keep_no_count_are_another_bus(seed):
     board = Board(seed, ("a6282", "dm163"), clocking="mode 0", samples=(10, 30))
