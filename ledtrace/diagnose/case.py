@@ -20,7 +20,7 @@ from ledtrace.job import Job
 from ledtrace.reference import Doubt, Model
 from ledtrace.reference.clocked import ClockedModel
 from ledtrace.reference.wires import Flags, Pins, Spans
-from ledtrace.reference.words import quantity
+from ledtrace.reference.words import quantity, trimmed
 
 
 class Evidence(NamedTuple):
