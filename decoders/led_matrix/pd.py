@@ -9,6 +9,7 @@ from .cycles import Cycles
 from .light import Scan, Turn
 from .panel import Panel
 from .picture import Painter
+from .repeats import Repeats
 from .scans import Scanner
 from .strip import Strip
 from .turns import TurnJudge
@@ -114,7 +115,10 @@ class Decoder(LedDecoder):
         self.is_strip = wiring.most_rows == 1
         if self.is_strip:
             return SpanReader(wiring, Strip(is_on_off, cycles))
-        scanner = Scanner(wiring.most_rows, wiring.is_addressed, cycles, self)
+        may_repeat = self.painter.colours > 1 and not cycles.count
+        scanner = Scanner(
+            wiring.most_rows, wiring.is_addressed, Repeats(cycles) if may_repeat else cycles, self
+        )
         return SpanReader(wiring, Panel(wiring.lines, TurnJudge(is_on_off, scanner, self), self))
 
     def _wiring(self, leds: "dict[str, Any]") -> "RowLines | RowAddress":

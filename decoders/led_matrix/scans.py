@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from typing import Protocol  # novermin
 
     from .cycles import Cycles
+    from .repeats import Repeats
 
     class Report(Protocol):
         def show_refresh(self, start: int, end: int) -> None: ...
@@ -29,7 +30,9 @@ def _origin_and_direction(order: "list[int]") -> "tuple[int, int]":
 
 
 class Scanner:
-    def __init__(self, most_rows: int, is_addressed: bool, cycles: "Cycles", report: "Report") -> None:
+    def __init__(
+        self, most_rows: int, is_addressed: bool, cycles: "Cycles | Repeats", report: "Report"
+    ) -> None:
         self.most_rows = most_rows
         self.height = 0 if is_addressed else most_rows
         self.cycles = cycles
