@@ -4,6 +4,7 @@
 import sigrokdecode as srd
 from ledlib import options, units
 from ledlib.host import WARNING_ROW, LedDecoder, declare_rows
+from ledlib.marks import marked
 
 from .cycles import Cycles
 from .light import Scan, Turn
@@ -20,8 +21,6 @@ if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
     from typing import Any  # novermin
 
-_MOST_SCANS = 4096
-
 
 def _choice(option_id: str, description: str, *values: str) -> "dict[str, Any]":
     return {"id": option_id, "desc": description, "default": values[0], "values": values}
@@ -37,10 +36,6 @@ _CHOICES = (
 
 def _rows(rows: "Sequence[int]") -> str:
     return ("Row " if len(rows) == 1 else "Rows ") + ", ".join(map(str, rows))
-
-
-def _marked(texts: "list[str]", is_sure: bool) -> "list[str]":
-    return texts if is_sure else [texts[0] + " (unsure)"] + [text + "?" for text in texts[1:]]
 
 
 class Decoder(LedDecoder):
@@ -62,9 +57,7 @@ class Decoder(LedDecoder):
 
     @classmethod
     def option_error(cls, values: "Mapping[str, Any]") -> "str | None":
-        if not 0 <= values["scans"] <= _MOST_SCANS:
-            return "Option scans must be from 0 to %d, not %d" % (_MOST_SCANS, values["scans"])
-        return options.first_error(_CHOICES, values)
+        return options.first_error(cls.options, values)
 
     def reset(self) -> None:
         super().reset()
@@ -140,7 +133,7 @@ class Decoder(LedDecoder):
             latches = " in %d latches" % len(turn.pieces) if len(turn.pieces) > 1 else ""
             text = "%s: lit for %s%s" % (name, self._time(turn.lit()), latches)
         texts = [text] * (text != name) + [name, name.partition(" ")[2]]
-        self.show("row", turn.start, turn.end, _marked(texts, turn.is_sure))
+        self.show("row", turn.start, turn.end, marked(texts, turn.is_sure))
 
     def show_frame(self, scans: "list[Scan]") -> None:
         self.frames += 1
@@ -152,7 +145,7 @@ class Decoder(LedDecoder):
             text += " from %d %s" % (len(scans), "latches" if self.is_strip else "scans")
             if self.rate and until is not None:
                 text += " at " + units.hertz(self.rate, until - start)
-        self.show("frame", start, end, _marked([text, name, "F%d" % self.frames, "F"], ppm.is_sure))
+        self.show("frame", start, end, marked([text, name, "F%d" % self.frames, "F"], ppm.is_sure))
         if self.is_strip and until is not None:
             self.show_refresh(start, until)
         self.put(start, end, self.out_binary, [0, ppm])

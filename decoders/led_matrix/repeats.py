@@ -1,4 +1,4 @@
-"""Finds bit planes that are weighted by repeating their scans: one for the lowest, two for the next, and so on."""
+"""Finds bit planes that are weighted by repeating their scans: once, twice, four times and so on."""
 
 from .light import Scan, alike
 

@@ -13,7 +13,7 @@ LOST, MISSED_LATCH, SPIKE, ORDER = "lost", "missed latch", "spike", "order"
 # A clock whose levels all have this many samples is safely sampled. Shorter levels are brief.
 SAFE_SAMPLES = 4
 # A spike in the middle of a level of three samples makes three narrow levels, and none makes more.
-_SPIKE_LEVELS = 3
+SPIKE_LEVELS = 3
 # Where pulses are so short that some are lost, more than one in this many of the others is narrow.
 _NARROW_SHARE = 4
 # A clock that aliases to levels of two samples or more shows at most one of this many pulses.
@@ -40,7 +40,7 @@ class Evidence:
 
     def is_lone(self) -> bool:
         """Whether there are narrow levels, and one spike can have made them all."""
-        return bool(self.pins) and self.end - self.start <= _SPIKE_LEVELS
+        return bool(self.pins) and self.end - self.start <= SPIKE_LEVELS
 
 
 class Review:
@@ -103,7 +103,7 @@ class History:
             return LOST
         if count == OVER and clock:
             return SPIKE if _NARROW_SHARE * clock < review.clocks else LOST
-        if data > _SPIKE_LEVELS:
+        if data > SPIKE_LEVELS:
             return LOST
         if has_stray_latch:
             return SPIKE

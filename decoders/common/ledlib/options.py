@@ -6,6 +6,14 @@ if TYPE_CHECKING:
     from typing import Any  # novermin
 
 MOST_CHIPS = 1024
+MOST_BITS = 8 * MOST_CHIPS
+MOST_COLUMNS = MOST_SCANS = 4096
+_COUNTS = {
+    "chips": (1, MOST_CHIPS),
+    "length": (1, MOST_BITS),
+    "width": (0, MOST_COLUMNS),
+    "scans": (0, MOST_SCANS),
+}
 
 # Far beyond any real part, and far from where float arithmetic on the value would overflow.
 _SMALLEST, _LARGEST = 1e-9, 1e12
@@ -19,8 +27,9 @@ def _requirement(declared: "Mapping[str, Any]", value: "Any") -> "str | None":
     if "values" in declared:
         allowed = declared["values"]
         return None if value in allowed or "%s.0" % value in allowed else "one of " + ", ".join(allowed)
-    if declared["id"] == CHIPS["id"]:
-        return None if 1 <= value <= MOST_CHIPS else "from 1 to %d" % MOST_CHIPS
+    if declared["id"] in _COUNTS:
+        least, most = _COUNTS[declared["id"]]
+        return None if least <= value <= most else "from %d to %d" % (least, most)
     # A quantity whose default is 0 may be left out that way.
     if declared["default"] == 0 and value <= 0:
         return None if value == 0 else "0 or more"

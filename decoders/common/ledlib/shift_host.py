@@ -25,7 +25,7 @@ def hex_digits(bits: str) -> str:
 
 def split_words(bits: str, size: int) -> "list[str]":
     """A register's words, the one nearest the controller first."""
-    return [bits[at - size : at] for at in range(len(bits), 0, -size)]
+    return [bits[max(at - size, 0) : at] for at in range(len(bits), 0, -size)]
 
 
 def _group_texts(bits: str) -> "list[str]":
@@ -37,11 +37,12 @@ def _group_texts(bits: str) -> "list[str]":
 class ShiftDecoder(PinDecoder):
     # The name of the pin that shifts out.
     serial_out = ""
+    chain_option = "chips"
 
     def start(self) -> None:
         super().start()
-        self.bit_annotations = {bit: [self.class_index["bit"], [chr(bit)]] for bit in (ZERO, ONE)}
-        self.shows_each_bit = self.option("bits") == "each"
+        self.bit_annotations = {bit: [self.class_index.get("bit"), [chr(bit)]] for bit in (ZERO, ONE)}
+        self.shows_each_bit = self.options.get("bits") == "each"
         self.hex_of = Memo(hex_digits)
         self.group_texts = Memo(_group_texts)
 
@@ -55,11 +56,15 @@ class ShiftDecoder(PinDecoder):
     def show_bit(self, start: int, end: int, bit: int) -> None:
         self.put(start, end, self.out_ann, self.bit_annotations[bit])
 
+    def fitting_chain(self, register: Register) -> int:
+        """The value of `chain_option` that would fit the transfer, or 0."""
+        return register.fitting_chips()
+
     def warn_clock_count(self, register: Register, end: int, is_first: bool, subject: str = "") -> None:
         clocks = units.counted(register.clocks, "clock")
-        fitting = register.fitting_chips()
-        text = "%s%s, expected %d (chips=%d); " % (subject, clocks, register.length, self.option("chips"))
-        text += "chips=%d would fit" % fitting if fitting else "no chain length fits"
+        option, fitting = self.chain_option, self.fitting_chain(register)
+        text = "%s%s, expected %d (%s=%d); " % (subject, clocks, register.length, option, self.option(option))
+        text += "%s=%d would fit" % (option, fitting) if fitting else "no chain length fits"
         if is_first and register.clocks < register.length:
             text += "; the capture may have started inside it"
         # PulseView draws this over the warning about its cause, so the shorter texts name that.
@@ -68,7 +73,7 @@ class ShiftDecoder(PinDecoder):
 
     def warn_never_latched(self, register: Register, end: int, subject: str = "") -> None:
         """At the end of the capture. Up to a chain's worth is only a transfer that was cut."""
-        if register.clocks > register.length:
+        if register.clocks > register.expected:
             text = "%s%d clocks were never latched: was a short latch pulse missed?" % (
                 subject,
                 register.clocks,
