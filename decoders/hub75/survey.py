@@ -1,0 +1,164 @@
+"""Finds the width from the first transfers, and stops the decoding of grey-scale drivers."""
+
+from array import array
+
+from ledlib.doubt import SPIKE_LEVELS
+from ledlib.latch import OE
+from ledlib.machine import Machine, Pins
+from ledlib.options import MOST_COLUMNS
+from ledlib.review import CLOCK
+from ledlib.timing import LONG_AGO
+
+from .chip import COLOUR_PINS, LAT
+from .grey_scale import Edges, GreyScaleSigns
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Iterator  # noqa: F401
+    from typing import Protocol  # novermin
+
+    from ledlib.packet import LedOutputs
+
+    class Report(Protocol):
+        @property
+        def leds(self) -> LedOutputs: ...
+        def build_panel(self, pins: Pins, usual_clocks: int, may_lack_clocks: bool) -> Machine: ...
+        def warn_grey_scale(self, start: int, end: int) -> None: ...
+        def send_other_chip(self, sample: int) -> None: ...
+
+
+_CONTROL_PINS = LAT | OE
+
+# The narrowest driver chip has this many outputs, so fewer clocks are no row.
+_CHIP_BITS = 8
+# One transfer may be cut and one spoilt, but hardly three alike. Streams of many lengths stop the search.
+_ALIKE_TRANSFERS, _MOST_TRANSFERS = 3, 16
+
+
+class Recording(Machine):
+    """Keeps the edges until the width is known, since a host cannot be asked for them again."""
+
+    def __init__(self, pins: Pins) -> None:
+        super().__init__(pins)
+        self.first_levels = pins.levels
+        self.samples, self.all_levels = array("q"), array("H")
+        self.counted = []  # type: list[int]
+        self.longest = 1
+
+    def edge(self, sample: int, levels: int) -> None:
+        self.samples.append(sample)
+        self.all_levels.append(levels)
+
+    def add_transfer(self, clocks: int) -> bool:
+        """Tells whether that is enough."""
+        self.longest = max(self.longest, clocks)
+        if _CHIP_BITS <= clocks <= MOST_COLUMNS:
+            self.counted.append(clocks)
+        return self.counted.count(clocks) == _ALIKE_TRANSFERS or len(self.counted) == _MOST_TRANSFERS
+
+    def usual_clocks(self, open_clocks: int) -> int:
+        longest = min(max(self.longest, open_clocks), MOST_COLUMNS)
+        return max(reversed(self.counted), key=self.counted.count, default=longest)
+
+    def may_lack_clocks(self, usual_clocks: int) -> bool:
+        """Whether all transfers may have lost the same number, which their count alone cannot show."""
+        clock = colours = earlier = flipped = 0
+        before = self.first_levels
+        for sample, levels in zip(self.samples, self.all_levels):
+            narrow = flipped & (levels ^ before) if sample - earlier == 1 else 0
+            clock += narrow & CLOCK
+            colours += bool(narrow & COLOUR_PINS)
+            earlier, flipped, before = sample, levels ^ before, levels
+        return (max if usual_clocks % _CHIP_BITS else min)(clock, colours) > SPIKE_LEVELS
+
+
+class Survey(Machine):
+    """Counts each transfer's clocks, and passes the edges on: to a recording at first, then to the panel."""
+
+    def __init__(self, pins: Pins, report: "Report") -> None:
+        super().__init__(pins)
+        self.pins = pins
+        self.report = report
+        recording = Recording(pins)
+        self.machine = recording  # type: Machine
+        self.recording = recording  # type: Recording | None
+        self.next_step = None  # type: Callable[[], None] | None
+        self.signs = GreyScaleSigns()
+        self.is_plain = True
+        self.lat_rose = self.lat_fell = LONG_AGO
+        self.clocks, self.oe_edges = Edges(), Edges()
+        self.clocks_before_pulse = 0
+
+    def edge(self, sample: int, levels: int) -> None:
+        self.edges(((sample, levels),))
+
+    def edges(self, edges: "Iterable[tuple[int, int]]") -> None:
+        edges = iter(edges)
+        self.machine.edges(self._counted(edges))
+        while self.next_step:
+            step, self.next_step = self.next_step, None
+            step()
+            self.machine.edges(self._counted(edges))
+        self.deadline = self.machine.deadline
+
+    def expire(self) -> None:
+        self.machine.expire()
+        self.deadline = self.machine.deadline
+
+    def finish(self) -> None:
+        self._build_panel()
+        self.machine.finish()
+        self.report.leds.finish(self.machine.last_edge)
+
+    def _counted(self, edges: "Iterable[tuple[int, int]]") -> "Iterator[tuple[int, int]]":
+        """The edges, up to the one after which another machine takes over."""
+        before = self.levels
+        for edge in edges:
+            yield edge
+            sample, levels = edge
+            changed, before = levels ^ before, levels
+            if changed & _CONTROL_PINS:
+                self._control_edge(sample, levels, changed)
+            if changed & levels & CLOCK:
+                self.clocks.add(sample)
+            if self.next_step:
+                break
+        self.levels = before
+
+    def _control_edge(self, sample: int, levels: int, changed: int) -> None:
+        if changed & levels & LAT:
+            self.lat_rose = sample
+            self.clocks_before_pulse = self.clocks.count + (changed & levels & CLOCK)
+        elif changed & LAT:
+            self._end_transfer()
+            self.lat_fell = sample
+            self.clocks, self.oe_edges = Edges(), Edges()
+        if changed & OE:
+            self.oe_edges.add(sample)
+
+    def _end_transfer(self) -> None:
+        clocks = self.clocks.count
+        if self.is_plain and self.lat_rose != LONG_AGO:
+            low, under = self.lat_rose - self.lat_fell, clocks - self.clocks_before_pulse
+            if self.signs.add_pulse(
+                self.lat_rose, low, under, clocks, self.oe_edges.keep_up_with(self.clocks)
+            ):
+                self.next_step = self._give_up
+                return
+        if self.recording and self.recording.add_transfer(clocks):
+            self.next_step = self._build_panel
+
+    def _build_panel(self) -> None:
+        recording, self.recording = self.recording, None
+        if recording:
+            usual = recording.usual_clocks(self.clocks.count)
+            self.machine = self.report.build_panel(self.pins, usual, recording.may_lack_clocks(usual))
+            self.machine.edges(zip(recording.samples, recording.all_levels))
+
+    def _give_up(self) -> None:
+        """What is still only recorded is never decoded."""
+        self.machine.finish()
+        self.report.warn_grey_scale(self.signs.start, self.lat_fell)
+        self.report.send_other_chip(0 if self.recording else self.lat_fell)
+        self.machine, self.recording, self.is_plain = Machine(self.pins), None, False
+        self.machine.edge(self.lat_fell, self.levels)
