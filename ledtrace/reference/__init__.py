@@ -42,6 +42,10 @@ def __getattr__(name: str) -> tuple[str, ...]:
     return tuple(module for module in _modules() if (model := model_class(module)) and not model.stacks_on)
 
 
+def __dir__() -> list[str]:
+    return [*globals(), "CHIPS"]
+
+
 @cache
 def _modules() -> list[str]:
     return [module.name for module in iter_modules(__path__)]

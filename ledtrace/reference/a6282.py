@@ -8,7 +8,7 @@ from ledtrace.errors import UsageError
 from ledtrace.reference.chain import ChainModel, ranges_on
 from ledtrace.reference.chain import Latch as Latch
 from ledtrace.reference.series import Series
-from ledtrace.reference.shift import MOST_CHIPS, chain_length
+from ledtrace.reference.shift import MOST_CHIPS
 from ledtrace.reference.words import MHZ, NS, milliamps, trimmed
 
 OUTPUTS = 16
@@ -40,7 +40,7 @@ class A6282(ChainModel):
     _lit_text = "LE high and OE low"
 
     def _read(self) -> None:
-        chips = chain_length(self.options["chips"])
+        chips = self._integer("chips", 1, MOST_CHIPS)
         gain, offset = CURRENT[self._choice("vdd", *CURRENT)]
         rext = self._amount("rext")
         self._ohms = Fraction(round(float(rext) * 1000, 6)) if rext < KILOHMS_BELOW else rext

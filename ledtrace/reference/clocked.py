@@ -1,9 +1,10 @@
 """What the model of any chip with a clock and a latch offers, as arrays."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
+from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -35,6 +36,19 @@ Shown = tuple[tuple[Any, ...], tuple[float | None, ...]]
 """The `values` and the `drive` of a `led` packet."""
 
 
+class Row(NamedTuple):
+    """What a `led` packet tells of the selected row."""
+
+    levels: tuple[int | None, ...]
+    address: int | None = None
+    sure: bool = True
+    more: Mapping[str, Any] = MappingProxyType({})
+
+
+def panel(*, colours: int = 1, full_value: int = 1, halves: int = 1, addresses: int = 0) -> dict[str, int]:
+    return {"colours": colours, "full_value": full_value, "halves": halves, "addresses": addresses}
+
+
 class Held(NamedTuple):
     """What a latch took from a register."""
 
@@ -51,8 +65,6 @@ class ClockedModel(PinModel):
     enable_pin: ClassVar[str]
     row_pins: ClassVar[tuple[str, ...]] = ROW_PINS
 
-    clocks: Ints
-    """The sample of each clock."""
     data: dict[str, Sampled]
     """Each data pin, by its channel id."""
     registers: tuple[Register, ...] = ()
@@ -60,6 +72,12 @@ class ClockedModel(PinModel):
     """From each latch's first clock to the sample at which it is shown."""
     updates: Ints
     """The samples at which the outputs take what the registers hold."""
+    _panel = panel()
+
+    @cached_property
+    def clocks(self) -> Ints:
+        """The sample of each clock."""
+        return np.ascontiguousarray(edges_to(self.pins.wire(self.clock_pin), 1))
 
     @property
     def picture(self) -> tuple[Register, ...]:
@@ -95,10 +113,13 @@ class ClockedModel(PinModel):
         """The highest legal frequency of the clock."""
 
     @cached_property
+    def _row_lines(self) -> Steps:
+        return number_on([self.pins.signals[pin] for pin in self.row_pins if pin in self.pins.signals])
+
+    @property
     def rows(self) -> Steps | None:
-        """The connected row lines as a number whose lowest bit is the first of them."""
-        lines = [self.pins.signals[pin] for pin in self.row_pins if pin in self.pins.signals]
-        return number_on(lines) if lines else None
+        """The connected row lines as a number whose lowest bit is the first of them; or a chip's address."""
+        return self._row_lines if self.pins.signals.keys() & self.row_pins else None
 
     def final(self) -> dict[str, Held]:
         """What the last latch took, by the register's name. Empty without a latch."""
@@ -143,24 +164,33 @@ class ClockedModel(PinModel):
     def _shown(self, *counts: int) -> Shown:
         """The outputs when the registers have had these counts of clocks."""
 
+    def _row_steps(self) -> list[Steps]:
+        """The numbers from which `_row` tells the row."""
+        return [self._row_lines]
+
+    def _row(self, *numbers: int) -> Row:
+        connected = [pin for pin in ROW_PINS if pin in self.pins.signals]
+        return Row(
+            tuple(numbers[0] >> connected.index(pin) & 1 if pin in connected else None for pin in ROW_PINS)
+        )
+
     def outputs(self) -> Iterator[Outputs]:
-        rows, vanished = self.rows or number_on([]), self._marks.vanished
-        samples = merged(self.updates, vanished, self.enabled.edges, rows.samples)
+        rows, vanished = self._row_steps(), self._marks.vanished
+        samples = merged(self.updates, vanished, self.enabled.edges, *(steps.samples for steps in rows))
         passed = np.searchsorted(self.updates, samples, "right")
-        counts = [np.append(0, register.updated)[passed] for register in self.registers]
         unsure = np.append(False, self.unsure_updates)[passed]
         unsure |= count_between(vanished, np.append(0, self.updates)[passed], samples) > 0
-        numbers, which = np.unique(rows.at(samples), return_inverse=True)
-        levels = [self._row_levels(number) for number in numbers.tolist()]
-        columns = samples, high_at(self.enabled, samples), which, ~unsure
-        states = zip(*(held.tolist() for held in counts), strict=True)
-        shown = lru_cache(maxsize=1)(self._shown)
-        for sample, enabled, row, sure, state in zip(*(c.tolist() for c in columns), states, strict=True):
-            values, drive = shown(*state)
-            yield Outputs(sample, values, drive, enabled, levels[row], sure)
+        counts = zip(*(np.append(0, each.updated)[passed].tolist() for each in self.registers), strict=True)
+        numbers = zip(*(steps.at(samples).tolist() for steps in rows), strict=True)
+        columns = (column.tolist() for column in (samples, high_at(self.enabled, samples), ~unsure))
 
-    def _row_levels(self, number: int) -> tuple[int | None, ...]:
-        connected = [n for n, pin in enumerate(self.row_pins) if pin in self.pins.signals]
-        return tuple(
-            number >> connected.index(n) & 1 if n in connected else None for n in range(len(ROW_PINS))
-        )
+        @cache
+        def keys_of(*numbers: int) -> tuple[Row, dict[str, Any]]:
+            row = self._row(*numbers)
+            return row, {"panel": self._panel, "address": row.address, **row.more}
+
+        shown = lru_cache(maxsize=1)(self._shown)
+        for sample, enabled, sure, held, selected in zip(*columns, counts, numbers, strict=True):
+            values, drive = shown(*held)
+            row, more = keys_of(*selected)
+            yield Outputs(sample, values, drive, enabled, row.levels, sure and row.sure, more)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ledtrace.capture.model import Signal
 from ledtrace.reference.clock import judge_clock
-from ledtrace.reference.clocked import ClockedModel, Shown
+from ledtrace.reference.clocked import ClockedModel, Shown, panel
 from ledtrace.reference.evidence import ALL_SEEN, Evidence
 from ledtrace.reference.judge import Window
 from ledtrace.reference.marks import Marks, Unsure
@@ -22,7 +22,6 @@ from ledtrace.reference.shift import (
     MOST_CHIPS,
     Register,
     Sampled,
-    chain_length,
     clock_warnings,
     had_time_to_settle,
     single_bits,
@@ -89,14 +88,14 @@ class DM163(ClockedModel):
     id = "dm163"
     required = ("dck", "sin", "lat_b")
     clock_pin, latch_pin, enable_pin = "dck", "lat_b", "en_b"
+    _panel = panel(colours=3, full_value=255)
     defaults: ClassVar[Mapping[str, Any]] = {"chips": 1, "vdd": "5.0", "iout": 0.0, "bits": "grouped"}
 
     def _read(self) -> None:
-        pins, chips = self.pins, chain_length(self.options["chips"])
+        pins, chips = self.pins, self._integer("chips", 1, MOST_CHIPS)
         self._supply = SUPPLIES.index(self._choice("vdd", *SUPPLIES))
         self._iout = self._amount("iout", zero=True)
         self._bit_style = self._choice("bits", *BIT_STYLES)
-        self.clocks = np.ascontiguousarray(edges_to(pins.wire("dck"), 1))
         self._latches = edges_to(pins.wire("lat_b"), 0)
         self._counts = np.searchsorted(self.clocks, self._latches, "right")
         self._clocked = np.diff(self._counts, prepend=0) > 0

@@ -31,6 +31,7 @@ from ledtrace.reference.wires import (
     spread,
     stays,
 )
+from ledtrace.reference.words import KHZ, NS
 
 # The pins that each rule measures, and its meaning
 RULES = {
@@ -43,6 +44,25 @@ RULES = {
     "th1": ("le clk", "How long after {le} falls {clk} next rises."),
     "twOE": ("oe", "How long {oe} keeps the outputs on."),
 }
+# The options of a chip that has no datasheet
+USER_OPTIONS = {
+    "oe_active": "low",
+    "max_clock_khz": 0,
+    "min_pulse_ns": 0,
+    "min_setup_ns": 0,
+    "min_hold_ns": 0,
+}
+_RULES_OF_OPTION = {
+    "max_clock_khz": (KHZ, "fCLK"),
+    "min_pulse_ns": (NS, "twh0 twh1 twOE"),
+    "min_setup_ns": (NS, "tsu0 tsu1"),
+    "min_hold_ns": (NS, "th0 th1"),
+}
+
+
+def byte_unit(expected: int) -> int:
+    """The bits of one chip, as far as the chain's length tells."""
+    return expected if expected % 8 else 8
 
 
 class Moments(NamedTuple):
@@ -85,6 +105,14 @@ class LatchModel(ClockedModel):
     """Whether the outputs take a transfer that is not yet whole when the latch opens."""
     _lit_text = "LE high and OE on"
 
+    def _take_user_options(self) -> None:
+        self._oe_active = int(self._choice("oe_active", "low", "high") == "high")
+        self._bounds = {
+            rule: self._integer(option, 0) * unit or None
+            for option, (unit, rules) in _RULES_OF_OPTION.items()
+            for rule in rules.split()
+        }
+
     def _find_latches(
         self, lines: Mapping[str, str], size: int, expected: int, unit: int, chips: int = 1
     ) -> None:
@@ -92,7 +120,6 @@ class LatchModel(ClockedModel):
         self._expected, self._unit = expected, unit
         self._le = self.pins.wire(self.latch_pin, tied=1)
         self._has_le = self.latch_pin in self.pins.signals
-        self.clocks = np.ascontiguousarray(edges_to(self.pins.wire("clk"), 1))
         self.data = {pin: Sampled(self.pins.wire(pin), self.clocks) for pin in lines.values()}
         self._closings = self._latching_edges()
         at_end = self._has_le and self._latch_edge is None and final_level(self._le)

@@ -181,6 +181,13 @@ class PinModel(Model):
             raise UsageError(f"{self.id}: option {name} must be one of {', '.join(choices)}, not {value}")
         return value
 
+    def _integer(self, name: str, least: int, most: int | None = None) -> int:
+        value = int(self.options[name])
+        if value < least or (most is not None and value > most):
+            legal = f"{least} or more" if most is None else f"from {least} to {most}"
+            raise UsageError(f"Option {name} must be {legal}, not {value}")
+        return value
+
     def _amount(self, name: str, *, zero: bool = False) -> Fraction:
         value = float(self.options[name])
         if not isfinite(value) or value < 0 or (value == 0 and not zero):

@@ -1,7 +1,7 @@
 """A datasheet's limit, and what a capture says about it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property
@@ -75,27 +75,53 @@ class Worst:
     """The capture shows only a part of it, so it lasted at least `value`."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Rule:
     """A limit with every interval that was measured against it."""
 
     limit: Limit
-    verdict: Verdict = Verdict.NOT_EXERCISED
-    unjudged: str | None = None
+    verdict: Verdict
+    unjudged: str | None
     """Why it could not be judged: `no sample rate`, `no le channel`, `no limit` and the like."""
-    measured: int = 0
-    spans: Callable[[], Spans] = lambda: Spans(NO_SAMPLES, NO_SAMPLES)
+    measured: int
+    spans: Callable[[], Spans]
     """Call it for the intervals. They are not held, since most uses need only their number."""
-    values: Callable[[], NDArray[np.float64]] = lambda: np.empty(0)
+    values: Callable[[], NDArray[np.float64]]
     """Call it for each interval's value in the limit's unit. These floats are for plots only."""
-    worst: Worst | None = None
-    violations: int = 0
-    marginals: int = 0
+    worst: Worst | None
+    violations: int
+    marginals: int
     """Like `violations`, it counts intervals; a clock run is one."""
-    settling_rate: int | None = None
+    settling_rate: int | None
     """When the verdict is met or marginal: a sample rate that would prove or refute it."""
-    faults: Callable[[], list[Series]] = list
+    faults: Callable[[], list[Series]]
     """Call it for the rule's `violation` and `marginal` annotations."""
+
+    def __init__(
+        self,
+        limit: Limit,
+        verdict: Verdict = Verdict.NOT_EXERCISED,
+        unjudged: str | None = None,
+        starts: Ints | None = None,
+        ends: Ints | None = None,
+        values: Callable[[], NDArray[np.float64]] = lambda: np.empty(0),
+        worst: Worst | None = None,
+        violations: int = 0,
+        marginals: int = 0,
+        settling_rate: int | None = None,
+        faults: Callable[[], list[Series]] = list,
+        *,
+        measured: int = 0,
+        spans: Callable[[], Spans] = lambda: Spans(NO_SAMPLES, NO_SAMPLES),
+    ) -> None:
+        """The intervals are given as `starts` and `ends`, or as `measured` and `spans`."""
+        if starts is not None or ends is not None:
+            given = Spans(
+                spans().starts if starts is None else starts, spans().ends if ends is None else ends
+            )
+            measured, spans = len(given.starts), lambda: given
+        arguments = locals()
+        vars(self).update({each.name: arguments[each.name] for each in fields(self)})
 
     @property
     def name(self) -> str:

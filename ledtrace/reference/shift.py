@@ -4,14 +4,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import ceil
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ledtrace.capture.model import Signal
-from ledtrace.errors import UsageError
 from ledtrace.reference.series import Series
 from ledtrace.reference.wires import (
     Flags,
@@ -31,12 +29,6 @@ BIT_STYLES = ("grouped", "each")
 # The longest delay from a clock to SDO or SOUT in either datasheet
 OUTPUT_DELAY = 30 * NS
 _ASCII = bytes.maketrans(b"\0\1", b"01")
-
-
-def chain_length(option: Any) -> int:
-    if not 1 <= int(option) <= MOST_CHIPS:
-        raise UsageError(f"Option chips must be from 1 to {MOST_CHIPS}, not {option}")
-    return int(option)
 
 
 class Sampled:

@@ -103,7 +103,51 @@ def dm163(rng):
     )
 
 
-MAKERS = {maker.__name__: maker for maker in (mic3291, sempulse, sc644, rt8532a, a6282, dm163)}
+def user_options(rng):
+    limits = {
+        "max_clock_khz": [25_000, 30_000],
+        "min_pulse_ns": [20],
+        "min_setup_ns": [10],
+        "min_hold_ns": [1, 10],
+    }
+    chosen = "".join(f":{name}={rng.choice([0, *values])}" for name, values in limits.items())
+    return f"{chosen}:oe_active={rng.choice(['low', 'high'])}"
+
+
+def shift_latch(rng):
+    length = rng.choice([1, 3, 8, 8, 16, 20, 24, 32])
+    chip = f"shift_latch:length={length}:latch={rng.choice(['high', 'rising', 'falling'])}"
+    chip += f":row_active={rng.choice(['high', 'low'])}{user_options(rng)}{bits(rng)}"
+    controls = some(rng, "le", "oe", "sdo", "row3", "row_data") or ["le"]
+    controls += some(rng, "row_clk") * 3
+    return clocked(rng, chip, "clk", ["sdi"], controls, [length, length, 8], [10, 20])
+
+
+def commands(rng, chip, clock, data, controls):
+    """Transfers with a few clocks under the latch and a busy OE, as grey-scale drivers have."""
+    words = [rng.randint(1, 3)]
+    for _ in range(rng.randint(1, 10)):
+        tick = [clock, 1, *["oe"] * rng.choice([0, 0, 1]), 1, clock, *["oe"] * rng.choice([0, 1]), 2]
+        words += tick * rng.choice([0, 0, 3, 15, 15, 16, 31]) + [rng.choice(data + controls[1:]), 1, "lat"]
+        words += [
+            rng.randint(0, 1),
+            *tick * rng.choice([0, 1, 1, 1, 2, 3, 4, 5, 15, 16]),
+            "lat",
+            rng.randint(0, 2),
+        ]
+    return Wave(chip, 100 * MHZ, " ".join(map(str, [*words, 1])), "lat" * (rng.random() < 0.2))
+
+
+def hub75(rng):
+    width = rng.choice([5, 8, 16, 32])
+    chip = f"hub75:width={rng.choice([0, 0, 0, width, width - 2])}{user_options(rng)}"
+    bus = chip, "clk", ["r1", *some(rng, "g1", "b1", "b2")], ["lat", *some(rng, "oe", "a", "b", "e")]
+    return commands(rng, *bus) if rng.random() < 0.25 else clocked(rng, *bus, [width, width, 8], [10, 20])
+
+
+MAKERS = {
+    maker.__name__: maker for maker in (mic3291, sempulse, sc644, rt8532a, a6282, dm163, shift_latch, hub75)
+}
 
 
 def arbitrary(chip):

@@ -21,6 +21,8 @@ REQUIRED = {
     "sempulse": ["spif"],
     "dm163": ["dck", "sin", "lat_b"],
     "a6282": ["clk", "sdi"],
+    "shift_latch": ["clk", "sdi"],
+    "hub75": ["clk", "lat", "r1"],
     "rt8532a": ["pwm"],
 }
 
