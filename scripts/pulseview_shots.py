@@ -35,6 +35,8 @@ class Shot(NamedTuple):
 
 DM163 = "dm163:dck=DCK:sin=SIN:lat_b=LAT_B:selbk=SELBK"
 ROWS = "".join(f":row{row}=ROW{row}" for row in range(8))
+SHIFT_LATCH = "shift_latch:clk=SRCLK:sdi=SER:le=RCLK:length=16:latch=rising"
+HUB75 = "hub75:clk=CLK:lat=LAT:oe=OE:r1=R1:g1=G1:b1=B1:a=A:b=B"
 SHOTS = {
     "mic3291": Shot("mic3291/clean_run.sr", "mic3291:dc=DC", 2.38 * MS, 3.62 * MS),
     "sempulse": Shot("sempulse/clean_run.sr", "sempulse:spif=SPIF", -1.3 * MS, 9.2 * MS),
@@ -42,6 +44,8 @@ SHOTS = {
     "dm163": Shot("dm163/clean_run.sr", DM163 + ":rst_b=RST_B:en_b=EN_B", -10 * US, 74 * US),
     "a6282": Shot("a6282/clean_run.sr", "a6282:clk=CLK:sdi=SDI:le=LE:oe=OE:chips=2", -2.1 * US, 16.1 * US),
     "rt8532a": Shot("rt8532a/clean_run.sr", "rt8532a:pwm=PWM:en=EN", -2.6 * MS, 17 * MS),
+    "shift_latch": Shot("shift_latch/clean_run.sr", SHIFT_LATCH, -4.5 * US, 33 * US),
+    "hub75": Shot("hub75/clean_run.sr", f"{HUB75},led_matrix", -3.6 * US, 27 * US),
     "led_matrix": Shot("firmware/dm163_lincomatic.sr", f"{DM163}{ROWS},led_matrix", -3 * MS, 22.8 * MS),
 }
 

@@ -7,6 +7,9 @@ Connect CLK, LAT and R1 (the upper half's red), and if you can OE, all address l
 the other colours. The first bit shifted is column 0. Set 'width' if the driver sends
 more clocks than there are columns. Grey-scale drivers, such as the ICN2053, are
 recognised and not decoded.
+
+Sample at four times the clock frequency or more. A value that ends in '(unsure)', or in
+'?' when zoomed out, may not be what the panel received.
 """
 
 import os

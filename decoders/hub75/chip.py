@@ -3,9 +3,10 @@
 It follows no datasheet. Left out: grey-scale drivers, and row drivers that are shift registers.
 """
 
-from ledlib.latch import LatchMachine, any_length
+from ledlib.latch import LatchMachine
 from ledlib.machine import Pins
-from ledlib.timing import NEVER, Limit
+from ledlib.register import Register
+from ledlib.timing import Limit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,15 +40,15 @@ class Hub75(LatchMachine):
         self,
         pins: Pins,
         report: "Report",
-        width: int,
-        expected: int,
+        register: Register,
         limits: "tuple[Limit, ...]",
         oe_active_high: bool,
+        lat_holds_clocks: bool,
     ) -> None:
-        # A row is not cut into words.
-        super().__init__(pins, report, any_length(NEVER, width, expected), limits, oe_active_high)
+        super().__init__(pins, report, register, limits, oe_active_high)
         self.show_lit = report.show_lit
         self.lit_since = 0
+        self.lat_holds_clocks = lat_holds_clocks
 
     def before_clock(self, sample: int, changed: int) -> None:
         if changed & self.gating_pins:
@@ -58,7 +59,7 @@ class Hub75(LatchMachine):
 
     def open_latch(self, sample: int) -> None:
         """DMA drivers raise LAT before a row's last clock, which is no update yet."""
-        if not 0 < self.register.clocks < self.register.expected:
+        if not self.lat_holds_clocks:
             super().open_latch(sample)
 
     def send_gating(self, sample: int, enabled: bool, levels: int, _is_sound: bool = True) -> None:

@@ -3,6 +3,7 @@
 
 from ledlib import units
 from ledlib.host import TIMING_ROW, WARNING_ROW, declare_rows
+from ledlib.latch import any_length
 from ledlib.latch_host import LATCH_ROW, OE_ACTIVE, USER_LIMITS, LatchDecoder, user_limits
 from ledlib.machine import Pins
 from ledlib.marks import marked
@@ -10,9 +11,13 @@ from ledlib.memo import Memo
 from ledlib.packet import ROW_COUNT, LedOutputs, panel
 from ledlib.register import UNKNOWN, Register
 from ledlib.shift_host import hex_digits
+from ledlib.timing import NEVER
 
 from .chip import COLOURS, FIRST_ADDRESS_LINE, Hub75
-from .survey import Survey
+from .survey import Recording, Survey
+
+# The bits to a word, for a row that is not cut into any.
+_NO_WORDS = NEVER
 
 _LINES = range(len(COLOURS))
 # For each colour line, tables from the register's columns to that line's bits: as characters, and as numbers.
@@ -69,14 +74,15 @@ class Decoder(LatchDecoder):
         self._set_width(self.option("width") or 1)
         return Survey(pins, self)
 
-    def build_panel(self, pins: Pins, usual_clocks: int, may_lack_clocks: bool) -> Hub75:
-        given = self.option("width")
-        width = given or usual_clocks
-        expected = 2 * width if may_lack_clocks and not given else max(width, usual_clocks)
+    def build_panel(self, pins: Pins, seen: Recording) -> Hub75:
+        given, usual = self.option("width"), seen.usual_clocks()
+        width = given or usual
+        # Expecting too many makes every transfer short, which its narrow levels then put down to lost edges.
+        expected = 2 * width if not given and seen.may_lack_clocks() else max(width, usual)
         self._set_width(width)
-        return Hub75(
-            pins, self, width, expected, user_limits(self.option), self.option("oe_active") == "high"
-        )
+        register = any_length(_NO_WORDS, width, expected)
+        oe_active_high = self.option("oe_active") == "high"
+        return Hub75(pins, self, register, user_limits(self.option), oe_active_high, seen.lat_holds_clocks())
 
     def show_latch(self, start: int, end: int, bits: str, sure: bool) -> None:
         if "latch" in self.unwanted_classes:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     class Report(Protocol):
         @property
         def leds(self) -> LedOutputs: ...
-        def build_panel(self, pins: Pins, usual_clocks: int, may_lack_clocks: bool) -> Machine: ...
+        def build_panel(self, pins: Pins, seen: "Recording") -> Machine: ...
         def warn_grey_scale(self, start: int, end: int) -> None: ...
         def send_other_chip(self, sample: int) -> None: ...
 
@@ -44,23 +44,27 @@ class Recording(Machine):
         self.samples, self.all_levels = array("q"), array("H")
         self.counted = []  # type: list[int]
         self.longest = 1
+        self.with_clocks_under_lat = 0
 
     def edge(self, sample: int, levels: int) -> None:
         self.samples.append(sample)
         self.all_levels.append(levels)
 
-    def add_transfer(self, clocks: int) -> bool:
+    def add_transfer(self, clocks: int, under_lat: int) -> bool:
         """Tells whether that is enough."""
         self.longest = max(self.longest, clocks)
         if _CHIP_BITS <= clocks <= MOST_COLUMNS:
             self.counted.append(clocks)
+            self.with_clocks_under_lat += bool(under_lat)
         return self.counted.count(clocks) == _ALIKE_TRANSFERS or len(self.counted) == _MOST_TRANSFERS
 
-    def usual_clocks(self, open_clocks: int) -> int:
-        longest = min(max(self.longest, open_clocks), MOST_COLUMNS)
-        return max(reversed(self.counted), key=self.counted.count, default=longest)
+    def usual_clocks(self) -> int:
+        return max(reversed(self.counted), key=self.counted.count, default=min(self.longest, MOST_COLUMNS))
 
-    def may_lack_clocks(self, usual_clocks: int) -> bool:
+    def lat_holds_clocks(self) -> bool:
+        return 2 * self.with_clocks_under_lat > len(self.counted)
+
+    def may_lack_clocks(self) -> bool:
         """Whether all transfers may have lost the same number, which their count alone cannot show."""
         clock = colours = earlier = flipped = 0
         before = self.first_levels
@@ -69,7 +73,7 @@ class Recording(Machine):
             clock += narrow & CLOCK
             colours += bool(narrow & COLOUR_PINS)
             earlier, flipped, before = sample, levels ^ before, levels
-        return (max if usual_clocks % _CHIP_BITS else min)(clock, colours) > SPIKE_LEVELS
+        return (max if self.usual_clocks() % _CHIP_BITS else min)(clock, colours) > SPIKE_LEVELS
 
 
 class Survey(Machine):
@@ -138,21 +142,21 @@ class Survey(Machine):
 
     def _end_transfer(self) -> None:
         clocks = self.clocks.count
+        low, under = self.lat_rose - self.lat_fell, clocks - self.clocks_before_pulse
         if self.is_plain and self.lat_rose != LONG_AGO:
-            low, under = self.lat_rose - self.lat_fell, clocks - self.clocks_before_pulse
             if self.signs.add_pulse(
                 self.lat_rose, low, under, clocks, self.oe_edges.keep_up_with(self.clocks)
             ):
                 self.next_step = self._give_up
                 return
-        if self.recording and self.recording.add_transfer(clocks):
+        if self.recording and self.recording.add_transfer(clocks, under):
             self.next_step = self._build_panel
 
     def _build_panel(self) -> None:
         recording, self.recording = self.recording, None
         if recording:
-            usual = recording.usual_clocks(self.clocks.count)
-            self.machine = self.report.build_panel(self.pins, usual, recording.may_lack_clocks(usual))
+            recording.longest = max(recording.longest, self.clocks.count)
+            self.machine = self.report.build_panel(self.pins, recording)
             self.machine.edges(zip(recording.samples, recording.all_levels))
 
     def _give_up(self) -> None:

@@ -7,6 +7,9 @@ Connect CLK and SDI; the other pins are optional. Set 'length' to the bits in th
 chain, and 'latch' to 'rising' for a 74HC595. Output 0 is the last bit shifted. A '?' is
 a digit with bits from before the capture. For led_matrix, connect a panel's row drivers
 to ROW0 and up, or the shift register that selects its rows to ROW_CLK and ROW_DATA.
+
+Sample at four times the clock frequency or more. A value that ends in '(unsure)', or in
+'?' when zoomed out, may not be what the chips received.
 """
 
 import os

@@ -10,7 +10,7 @@ from generator.wave import KHZ, MHZ, MS, US
 
 SCENES = all_scenes()
 PAGE = (ROOT / "docs/stacking.md").read_text("utf-8")
-OUTPUTS = {"mic3291": 1, "sc644": 6, "dm163": 24, "a6282": 32, "rt8532a": 1}
+OUTPUTS = {"mic3291": 1, "sc644": 6, "dm163": 24, "a6282": 32, "rt8532a": 1, "shift_latch": 16}
 
 
 def history(decoded, *keys):

@@ -80,10 +80,19 @@ def test_each_picture_row_is_lit_with_its_own_values(driver):
     assert lit == {(latch["row"], tuple(latch["values"])) for latch in rows}
 
 
+PICTURES = {
+    "shift_latch/row_register.sr": (b"12 12", 2),
+    "hub75/clean_run.sr": (b"16 8", 2),
+    "hub75/dma.sr": (b"16 8", 2),
+    "hub75/sunset.sr": (b"64 32", 1),
+}
+
+
 @pytest.mark.parametrize("name", [name for name, answers in ANSWERS.items() if answers.picture])
 def test_sigrok_cli_puts_out_the_picture_that_the_driver_was_given(name, sigrok_cli):
     answers = ANSWERS[name]
-    arguments = ["-i", CAPTURES / name, "-P", answers.stack, "-B", "led_matrix=ppm"]
-    assert (
-        run_sigrok(sigrok_cli, *arguments, encoding=None).stdout == (b"P6\n8 8\n255\n" + answers.picture) * 3
-    )
+    stack = answers.stack + ",led_matrix" * ("led_matrix" not in answers.stack)
+    arguments = ["-i", CAPTURES / name, "-P", stack, "-B", "led_matrix=ppm"]
+    size, frames = PICTURES.get(name, (b"8 8", 3))
+    ppm = b"P6\n%s\n255\n%s" % (size, answers.picture)
+    assert run_sigrok(sigrok_cli, *arguments, encoding=None).stdout == ppm * frames

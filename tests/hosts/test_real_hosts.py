@@ -20,6 +20,8 @@ CASES = [
     ("a6282/cascade.sr", "a6282:clk=CLK:sdi=SDI:le=LE:chips=3:rext=1200"),
     ("a6282/cascade.sr", "a6282:clk=CLK:sdi=SDI:le=LE:oe=OE:chips=3,led_matrix"),
     ("rt8532a/fault_tON.sr", "rt8532a:pwm=PWM:riset=6"),
+    ("shift_latch/twenty_bits.sr", "shift_latch:clk=SRCLK:sdi=SER:le=RCLK:length=20:max_clock_khz=1000"),
+    ("hub75/clean_run.sr", "hub75:clk=CLK:lat=LAT:oe=OE:r1=R1:b2=B2:a=A:b=B,led_matrix"),
 ]
 
 

@@ -31,6 +31,10 @@ class Traffic:
     minimums: dict
     """For each rule its limit, and the pin and the levels of the edges that start and end it."""
     has_right_counts: bool
+    latching: tuple[int, ...] = FALLING
+    word_bits: int = 16
+    has_lines: bool = False
+    """Whether each of `data` has a register of its own."""
 
     def __post_init__(self):
         self.changes = {}
@@ -45,7 +49,9 @@ class Traffic:
         ][1:]
 
     def edges(self, pin, levels=EITHER):
-        return [time for time, level in self.changes[pin][1:] if level in levels]
+        """Of one pin, or of a tuple of them."""
+        pins = [pin] if isinstance(pin, str) else pin
+        return sorted(time for each in pins for time, level in self.changes[each][1:] if level in levels)
 
     def level(self, pin, time):
         return self.changes[pin][bisect_right(self.changes[pin], (time, 2)) - 1][1]
@@ -70,7 +76,7 @@ class Traffic:
         }
 
 
-def _bits(rng, count):
+def any_bits(rng, count):
     """Pictures are often plain, which leaves the data few edges."""
     kind = rng.choice(["noise", "noise", "sparse", "bytes", "blank"])
     if kind == "bytes":
@@ -78,7 +84,7 @@ def _bits(rng, count):
     return [int(rng.random() < {"noise": 0.5, "sparse": 0.06, "blank": 0}[kind]) for _ in range(count)]
 
 
-def _clocking(rng, at_limit):
+def any_clocking(rng, at_limit):
     period = rng.choice([at_limit, anywhere(rng, 20 * NS, 200 * NS), anywhere(rng, 40 * NS, 4 * US)])
     high = round(period * rng.choice([0.5, 0.5, rng.uniform(0.1, 0.9)]))
     setup = rng.choice(
@@ -88,19 +94,19 @@ def _clocking(rng, at_limit):
 
 
 def _shift(bus, rng, count, byte_gap):
-    bits = _bits(rng, count)
+    bits = any_bits(rng, count)
     for at in range(0, count, 8):
         bus.wave.wait(byte_gap * bool(at))
         bus.bits(bits[at : at + 8])
 
 
-def _pause(rng, clocking):
+def any_pause(rng, clocking):
     return rng.choice(
         [anywhere(rng, 3 * NS, US), *[anywhere(rng, 1, 20) * (clocking.low + clocking.high)] * 3]
     )
 
 
-def _miscounts(rng, transfers):
+def miscounts(rng, transfers):
     """How many clocks each transfer has too many."""
     is_faulty = rng.random() < 0.2
     return [rng.choice([0, 0, 1, -1, -5]) * is_faulty for _ in range(transfers)]
@@ -109,16 +115,16 @@ def _miscounts(rng, transfers):
 def a6282_traffic(rng):
     chips = rng.choice([1, 1, 2, 2, 3, 8])
     least_period = 40 * NS if chips > 1 else 33_333.3
-    clocking = _clocking(rng, round(least_period + 0.4))
+    clocking = any_clocking(rng, round(least_period + 0.4))
     period = clocking.low + clocking.high
     style = rng.choice(["pulse", "pulse", "idles high", "high while shifting", "not connected"])
     bus = a6282.Driver(chips, clocking, LE=int(style in ("idles high", "not connected")), OE=1)
-    before, width, lit = (_pause(rng, clocking) for _ in range(3))
-    after = _pause(rng, clocking) + rng.choice([0, 30 * period])
+    before, width, lit = (any_pause(rng, clocking) for _ in range(3))
+    after = any_pause(rng, clocking) + rng.choice([0, 30 * period])
     byte_gap = rng.choice([0, 0, rng.randrange(4 * period)])
-    miscounts = _miscounts(rng, rng.randint(1, 5)) if style != "not connected" else [0] * rng.randint(1, 5)
+    extras = miscounts(rng, rng.randint(1, 5)) if style != "not connected" else [0] * rng.randint(1, 5)
     wave = bus.wave.wait(rng.choice([period, 40 * period]))
-    for extra in miscounts:
+    for extra in extras:
         if style in ("idles high", "high while shifting"):
             wave.set(LE=int(style != "idles high")).wait(period)
         _shift(bus, rng, 16 * chips + extra, byte_gap)
@@ -140,20 +146,20 @@ def a6282_traffic(rng):
         "th1": (10 * NS, "LE", FALLING, "CLK", RISING),
         "twOE": (60 * NS, "OE", FALLING, "OE", RISING),
     }
-    return Traffic(wave, stack, "CLK", ("SDI",), "LE", (16 * chips,), minimums, not any(miscounts))
+    return Traffic(wave, stack, "CLK", ("SDI",), "LE", (16 * chips,), minimums, not any(extras))
 
 
 def dm163_traffic(rng):
-    clocking = _clocking(rng, 50 * NS)
+    clocking = any_clocking(rng, 50 * NS)
     period = clocking.low + clocking.high
     style = rng.choice(["pulse", "low pulse", "high while shifting"])
     bus = dm163.Driver(1, clocking, LAT_B=int(style == "low pulse"))
-    before, width, after, select_setup = (_pause(rng, clocking) for _ in range(4))
-    select_hold = rng.choice([_pause(rng, clocking), anywhere(rng, NS // 2, 20 * NS) - clocking.high])
+    before, width, after, select_setup = (any_pause(rng, clocking) for _ in range(4))
+    select_hold = rng.choice([any_pause(rng, clocking), anywhere(rng, NS // 2, 20 * NS) - clocking.high])
     byte_gap = rng.choice([0, 0, rng.randrange(4 * period)])
-    miscounts = _miscounts(rng, rng.randint(1, 3))
+    extras = miscounts(rng, rng.randint(1, 3))
     wave = bus.wave.wait(rng.choice([period, 40 * period]))
-    for extra in miscounts:
+    for extra in extras:
         if style == "high while shifting":
             wave.set(LAT_B=1).wait(period)
         for bank in rng.choice([(1,), (1,), (0,), (0, 1), (1, 0)]):
@@ -178,20 +184,20 @@ def dm163_traffic(rng):
         "tsetupS": (5 * NS, "SELBK", EITHER, "DCK", RISING),
         "tholdS": (1 * NS, "DCK", RISING, "SELBK", EITHER),
     }
-    return Traffic(wave, stack, "DCK", ("SIN", "SELBK"), "LAT_B", (144, 192), minimums, not any(miscounts))
+    return Traffic(wave, stack, "DCK", ("SIN", "SELBK"), "LAT_B", (144, 192), minimums, not any(extras))
 
 
 class TrueChip:
     """The registers, which start as zeros, after each clock."""
 
-    def __init__(self, traffic):
+    def __init__(self, traffic, line=0):
         self.traffic = traffic
         self.clocks = [[] for _ in traffic.lengths]
         self.bits = ["0" * length for length in traffic.lengths]
         for time in traffic.edges(traffic.clock, RISING):
             bank = traffic.level(traffic.data[1], time) if len(traffic.lengths) > 1 else 0
             self.clocks[bank].append(time)
-            self.bits[bank] += str(traffic.level(traffic.data[0], time))
+            self.bits[bank] += str(traffic.level(traffic.data[line], time))
 
     def held(self, bank, time):
         shifted = bisect_right(self.clocks[bank], time)
@@ -199,6 +205,7 @@ class TrueChip:
 
     def clocks_in_transfer(self, bank, time):
         latched = max(
-            (fall for fall in self.traffic.edges(self.traffic.latch, FALLING) if fall < time), default=0
+            (fall for fall in self.traffic.edges(self.traffic.latch, self.traffic.latching) if fall < time),
+            default=0,
         )
         return bisect_right(self.clocks[bank], time) - bisect_right(self.clocks[bank], latched)

@@ -1,4 +1,4 @@
-"""What a verdict promises, for the A6282 and the DM163: the reading is held against what was sent."""
+"""What a verdict promises, for the clocked chips: the reading is held against what was sent."""
 
 import re
 from collections import Counter, defaultdict
@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from clocked_traffic import EITHER, FALLING, RISING, TrueChip, a6282_traffic, anywhere, dm163_traffic
 from generator.wave import GHZ, MHZ, SECOND
+from panel_traffic import hub75_traffic, shift_latch_traffic
 from sampling import Analyzer, examples
 
 from ledtrace.api import placed
@@ -21,8 +22,8 @@ from ledtrace.engine.stack import bind
 from ledtrace.engine.syntax import parse_stack
 from ledtrace.job import Job
 
-CHIPS = pytest.mark.parametrize("draw", [a6282_traffic, dm163_traffic], ids=["a6282", "dm163"])
-EXAMPLES = {a6282_traffic: 90, dm163_traffic: 24}
+EXAMPLES = {a6282_traffic: 90, dm163_traffic: 24, shift_latch_traffic: 60, hub75_traffic: 36}
+CHIPS = pytest.mark.parametrize("draw", EXAMPLES, ids=lambda draw: draw.__name__.removesuffix("_traffic"))
 MARK = " (unsure)"
 # Two edges in one sample break one of these, and the capture cannot tell which.
 EITHER_ORDER = [{"tsu0", "th0"}, {"tsetupD", "tholdD"}, {"tsetupS", "tholdS"}]
@@ -30,7 +31,8 @@ EITHER_ORDER = [{"tsu0", "th0"}, {"tsetupD", "tholdD"}, {"tsetupS", "tholdS"}]
 
 def digits(bits, size):
     """The words in hex, the last one shifted first."""
-    return " ".join(f"{int(bits[at - size : at], 2):0{-(-size // 4)}X}" for at in range(len(bits), 0, -size))
+    words = (bits[max(at - size, 0) : at] for at in range(len(bits), 0, -size))
+    return " ".join(f"{int(word, 2):0{-(-len(word) // 4)}X}" for word in words)
 
 
 def fits(shown, true):
@@ -75,11 +77,36 @@ class Trial:
                 found[bank, self.analyzer.sample_of(time)].append(time)
         return found
 
+    @cached_property
+    def lines(self):
+        return [TrueChip(self.traffic, line) for line in range(len(self.traffic.data))]
+
+    def latch_times(self, sample):
+        times = self.times_in(sample, self.traffic.edges(self.traffic.latch, self.traffic.latching))
+        # Else it is the capture's end, or a spike after a whole transfer, which latches it early.
+        return times or [self.analyzer.start + sample * self.analyzer.period]
+
+    def lines_are_true(self, shown, end):
+        """A capture that is cut may be too short to show the width, and then has the last columns."""
+        (width,) = self.traffic.lengths
+        is_whole = self.analyzer.start <= 0 and self.end == self.traffic.wave.now
+        return any(
+            all(
+                fits(text, digits(line.held(0, time)[-columns:], columns))
+                for text, line in zip(shown, self.lines, strict=True)
+            )
+            for time in self.latch_times(end)
+            for columns in range(width, width - 1 if is_whole else 0, -1)
+        )
+
     def is_true(self, annotation):
         """Whether the chip held that in its last sample. Words are framed by the latches that were seen."""
         traffic, chip, text, end = self.traffic, self.chip, annotation.text, annotation.end
+        if traffic.has_lines:
+            return self.lines_are_true(text.split()[2::2], end)
         bank = int(text.startswith(("8-bit", "Bank 1")))
-        size = 16 if len(traffic.lengths) == 1 else (6, 8)[bank]
+        size = traffic.word_bits if annotation.class_id == "word" else 16
+        size = size if len(traffic.lengths) == 1 else (6, 8)[bank]
         clocks = self.clocks_by_sample[bank, end]
         has_latch = traffic.latch in traffic.stack
         if annotation.class_id in ("word", "value") or not has_latch:
@@ -88,11 +115,7 @@ class Trial:
                 clocks = [time for time in clocks if chip.clocks_in_transfer(bank, time) % bits == 0]
             held = [chip.held(bank, time)[-bits:] for time in clocks]
         else:
-            times = self.times_in(end, traffic.edges(traffic.latch, FALLING))
-            # Else it is the capture's end, or a spike after a whole transfer, which latches it early.
-            held = [
-                chip.held(bank, time) for time in times or [self.analyzer.start + end * self.analyzer.period]
-            ]
+            held = [chip.held(bank, time) for time in self.latch_times(end)]
         shown = re.sub(r"^(Word|Latch|\d-bit value|Bank \d:) ", "", text)
         return any(fits(shown, digits(bits, size)) for bits in held)
 
@@ -121,6 +144,8 @@ class Trial:
         return blamed - self.broken.union(*(pair for pair in EITHER_ORDER if pair & self.broken))
 
     def lost_edges(self, pin):
+        if not isinstance(pin, str):
+            return sum(map(self.lost_edges, pin))
         last = self.analyzer.sample_of(self.end)
         sent = sum(0 < self.analyzer.sample_of(time) < last for time in self.traffic.edges(pin))
         return sent - len(self.signals[pin].edges)

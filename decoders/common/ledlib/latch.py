@@ -60,13 +60,15 @@ class LatchMachine(ShiftMachine):
         self.is_open = pins.is_high(self.latch_pin, unconnected=True)
         self.is_enabled = not self.has_oe or bool(pins.levels & OE) == oe_active_high
         self.le_rose = self.le_fell = self.enabled_at = self.disabled_at = LONG_AGO
-        self.has_latched = False
+        self.has_latched = self.le_has_moved = False
         self.unshown_since = None  # type: int | None
         self.garbage = Tally(report.warn_garbage)
         self.send_gating(0, self.is_enabled, self.levels)
 
     def before_clock(self, sample: int, changed: int) -> None:
+        self.is_enabled ^= bool(changed & OE)
         if changed & self.latch_pin:
+            self.le_has_moved = True
             self.close_bit(sample)
             if not self.levels & self.latch_pin:
                 self.rules["twh1"].judge(self.le_rose, sample)
@@ -83,7 +85,7 @@ class LatchMachine(ShiftMachine):
         if self.sdo:
             self.check_serial_out(sample, levels_before & self.sdo, self.rose)
         if not self.is_open:
-            # Nothing more can happen at a clock until LE has an edge.
+            # Nothing more can happen at a clock until LE rises, or there is an update.
             self.watch_clocks = bool(self.sdo)
             return
         if self.has_oe and self.is_enabled:
@@ -136,6 +138,7 @@ class LatchMachine(ShiftMachine):
         if self.unshown_since is not None:
             self.reviews.then(self._show_update, self.unshown_since, sample, not self.is_enabled)
             self.unshown_since = None
+            self.watch_clocks = True
 
     def send_gating(self, sample: int, enabled: bool, levels: int, _is_sound: bool = True) -> None:
         self.report.leds.change(sample, enabled=enabled, rows=self.rows_of[levels >> self.first_row])
@@ -157,7 +160,6 @@ class LatchMachine(ShiftMachine):
         self.report.leds.finish(self.last_edge)
 
     def _oe_edge(self, sample: int) -> None:
-        self.is_enabled = not self.is_enabled
         if not self.is_enabled:
             self.rules["twOE"].judge(self.enabled_at, sample)
             self.disabled_at = sample
@@ -176,8 +178,7 @@ class LatchMachine(ShiftMachine):
         start = register.first_clock if register.clocks else max(opened, 0)
         self.report.show_unfinished_word(register, sample)
         self.report.show_latch(start, sample, register.held(), register.is_sure())
-        le_has_moved = max(self.le_rose, self.le_fell) != LONG_AGO
-        if register.clocks not in (0, register.expected) and le_has_moved:
+        if register.clocks not in (0, register.expected) and self.le_has_moved:
             self.report.warn_clock_count(register, sample, not self.has_latched)
         register.start_transfer()
         self.has_latched = True

@@ -88,7 +88,7 @@ class LatchDecoder(ShiftDecoder):
 
     def show_latch(self, start: int, end: int, bits: str, sure: bool) -> None:
         words = " ".join(map(self.hex_of.__getitem__, self.groups(bits)))
-        first_word = [words[:4] + " ..."] if len(bits) > _GROUP_BITS else []
+        first_word = [words[:4] + " ..."] if len(words) > len("C0DE ...") else []
         self.show("latch", start, end, marked(["Latch " + words, words] + first_word + ["L"], sure))
 
     def send_outputs(self, leds: LedOutputs, sample: int, bits: str, sure: bool) -> None:
