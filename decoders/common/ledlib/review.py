@@ -84,7 +84,7 @@ class Reviews:
         self.may_be_cut = True
         # The review that waits for its last samples.
         self.kind = None  # type: int | None
-        self.place = self.last_clock = 0
+        self.place = self.last_clock = self.results_before_place = 0
         self.due = self.violations_due = NEVER
         self.words = []  # type: list[tuple[int, int, str, bool]]
         self.results = []  # type: list[tuple[Callable[..., None], tuple[Any, ...]]]
@@ -130,6 +130,7 @@ class Reviews:
         if self.kind is not None and kind != LATCH:
             self._review()
         self.kind, self.place, self.last_clock = kind, place, last_clock
+        self.results_before_place = len(self.results)
         self.due = place + (SAFE_SAMPLES if kind == OPENING else _NARROW_IS_KNOWN)
         self._set_deadline()
 
@@ -260,11 +261,15 @@ class Reviews:
             # The data races, and no clock is seen: it is at the sample rate, or a multiple of it.
             cause = LOST
             self.report.warn_lost_edges(signs.start, self.place, cause, False)
-            self.report.leds.change(self.place, sure=False)
+            # Packets keep their order, so this one goes among those that wait.
+            self.results.insert(self.results_before_place, (self._send_unsure, (self.place,)))
         else:
             return None
         self.history.add(cause, signs, SHORT, False)
         return cause
+
+    def _send_unsure(self, sample: int, _is_sound: bool) -> None:
+        self.report.leds.change(sample, sure=False)
 
     def _show_words(self, is_sound: bool) -> None:
         for start, end, bits, sure in self.words:
