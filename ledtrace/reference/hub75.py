@@ -16,7 +16,7 @@ from ledtrace.reference.latch import USER_OPTIONS, LatchModel, byte_unit
 from ledtrace.reference.model import Doubt, Outputs
 from ledtrace.reference.series import Series
 from ledtrace.reference.shift import hex_digits
-from ledtrace.reference.wires import NO_SAMPLES, Pins, Steps, between, edges_to, high_at, merged, number_on
+from ledtrace.reference.wires import NO_SAMPLES, Pins, Steps, between, high_at, merged, number_on, stays
 from ledtrace.reference.words import counted
 
 HALVES = (("r1", "g1", "b1"), ("r2", "g2", "b2"))
@@ -43,7 +43,6 @@ class HUB75(LatchModel):
     required = ("clk", "lat", "r1")
     latch_pin, row_pins = "lat", ADDRESS_PINS
     defaults: ClassVar[Mapping[str, Any]] = {"width": 0, **USER_OPTIONS}
-    _opens_early = False
     _lit_text = "LAT high and OE on"
 
     def _read(self) -> None:
@@ -54,7 +53,8 @@ class HUB75(LatchModel):
         highest = max((n + 1 for n, pin in enumerate(ADDRESS_PINS) if pin in pins.signals), default=0)
         self._panel = panel(colours=3, halves=2, addresses=1 << highest)
 
-        usual, surveyed = self._survey()
+        usual, surveyed, holds_clocks = self._survey()
+        self._updates_on_opening = not holds_clocks
         self._other_chip = grey_scale.recognised(pins, self.clocks)
         if self._other_chip:
             end = self._other_chip[1]
@@ -70,19 +70,24 @@ class HUB75(LatchModel):
             expected *= 2
         self._find_latches({pin: pin for pin in self._lines}, self.width, expected, byte_unit(expected))
 
-    def _survey(self) -> tuple[int, int]:
-        """The usual clocks of a transfer, and the sample that settles them."""
-        falls = edges_to(self.pins.wire("lat"), 0)
-        transfers = np.diff(np.searchsorted(self.clocks, falls), prepend=0, append=len(self.clocks))
+    def _survey(self) -> tuple[int, int, bool]:
+        """The usual clocks of a transfer, the sample that settles them, and whether LAT holds clocks."""
+        rises, falls = stays(self.pins.wire("lat"), 1, NEVER)
+        falls = falls[falls < NEVER]
+        counts = np.searchsorted(self.clocks, falls)
+        transfers = np.diff(counts, prepend=0, append=len(self.clocks))
         plausible = np.flatnonzero((transfers[:-1] >= LEAST_COLUMNS) & (transfers[:-1] <= MOST_COLUMNS))
-        usual, tally = int(np.clip(transfers.max(), 1, MOST_COLUMNS)), Counter[int]()
+        usual, end = int(np.clip(transfers.max(), 1, MOST_COLUMNS)), NEVER
+        tally, holding = Counter[int](), 0
         for at in plausible[:ENOUGH]:
             clocks = int(transfers[at])
             tally[clocks] += 1
+            holding += int(self.clocks[counts[at] - 1] > rises[at])
             usual = clocks if tally[clocks] >= tally[usual] else usual
             if tally[clocks] == ENOUGH_ALIKE or tally.total() == ENOUGH:
-                return usual, int(falls[at])
-        return usual, NEVER
+                end = int(falls[at])
+                break
+        return usual, end, 2 * holding > tally.total()
 
     def _lost_clocks(self, usual: int, until: int) -> bool:
         """Whether the survey has more narrow levels than a spike makes, so that `usual` may lack clocks."""

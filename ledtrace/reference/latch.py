@@ -101,8 +101,7 @@ class LatchModel(ClockedModel):
     _latch_edge: int | None = None
     """The level whose edge latches, or None if the latch is transparent while high."""
     _oe_active = 0
-    _opens_early = True
-    """Whether the outputs take a transfer that is not yet whole when the latch opens."""
+    _updates_on_opening = True
     _lit_text = "LE high and OE on"
 
     def _take_user_options(self) -> None:
@@ -182,15 +181,11 @@ class LatchModel(ClockedModel):
 
     @cached_property
     def _openings(self) -> Moments:
-        samples = edges_to(self.transparent, 1)
+        samples = edges_to(self.transparent, 1) if self._updates_on_opening else NO_SAMPLES
         counts = np.searchsorted(self.clocks, samples, "right")
         clock = self._next_clock(counts)
         reviewed = (clock > samples + BRIEF) | (self._next_closing(samples) <= clock)
-        openings = Moments(samples, counts, reviewed, np.where(reviewed, samples, clock))
-        if self._opens_early:
-            return openings
-        so_far = self._so_far(openings)
-        return openings.pick((so_far == 0) | (so_far >= self._expected))
+        return Moments(samples, counts, reviewed, np.where(reviewed, samples, clock))
 
     def _find_updates(self) -> Moments:
         enables = edges_to(self.enabled, 1)

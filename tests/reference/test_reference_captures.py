@@ -5,10 +5,13 @@ from pathlib import Path
 
 import pytest
 
+from ledtrace import ReadOptions
 from ledtrace.capture.expectations import read_setup
 from ledtrace.check import check_file
 
 CAPTURES = Path(__file__).parents[2] / "test_captures"
+PINBALL = "clk=DOTCLK:sdi=SDATA:le=COLLAT:oe=DE:row_clk=RCLK:row_data=RDATA"
+HC595 = "clk=CLK:sdi=SER:le=RCK:length=16:latch=rising"
 HARDWARE = [
     ("hub75.sr", "a6282:clk=CLK:sdi=R1:le=LATCH:oe=#OE:chips=2"),
     ("max7219.sr", "a6282:clk=CLK:sdi=MOSI:le=CS#"),
@@ -42,6 +45,33 @@ def test_the_projects_captures(path):
 @pytest.mark.parametrize(("name", "stack"), HARDWARE)
 def test_hardware(corpus, name, stack):
     agreeing(corpus / "hardware" / name, stack)
+
+
+@pytest.mark.parametrize(
+    ("name", "stack", "stop", "doubts"),
+    [
+        (
+            "hardware/hub75.sr",
+            "hub75:clk=CLK:lat=LATCH:oe=#OE:r1=R1:g1=G1:b2=B2:a=A:b=B:c=C",
+            "9.99ms",
+            set(),
+        ),
+        ("panels/max6921.sr", "shift_latch:clk=CLK:sdi=DATA:le=LOAD:oe=BLANK:length=20", None, set()),
+        ("panels/dmd_spike1_cut.sr", f"shift_latch:{PINBALL}:length=128:oe_active=high", "5ms", set()),
+        (
+            "panels/hc595_7seg.sr",
+            "shift_latch:clk=CLK:sdi=SER:le=RCK:length=16:latch=rising",
+            None,
+            {"spike"},
+        ),
+        ("panels/fm6373_pi.sr", "hub75:clk=CLK:lat=LAT:oe=OE:r1=R0", "1ms", {"other-chip"}),
+        ("panels/mbi5153.sr", "hub75:clk=DCLK:lat=LE:r1=D4", None, {"other-chip"}),
+    ],
+)
+def test_panels(corpus, name, stack, stop, doubts):
+    [model] = agreeing(corpus / name, stack, options=ReadOptions(stop=stop)).models
+    causes = {doubt.cause for doubt in model.doubts()}
+    assert causes >= doubts and bool(causes) == bool(doubts)
 
 
 def test_the_known_answers_of_hub75(corpus):

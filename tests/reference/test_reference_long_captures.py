@@ -1,11 +1,11 @@
-"""The one-wire models work a block at a time, which must not show in what they say."""
+"""The models work a block at a time, which must not show in what they say."""
 
 import os
 import random
 import sys
 
 import pytest
-import reference_one_wire
+from reference_strategies import MAKERS
 from reference_waves import modelled
 
 CAPTURES = int(os.environ.get("LEDTRACE_EXAMPLES", "12"))
@@ -23,9 +23,9 @@ def reading(wave):
     ]
 
 
-@pytest.mark.parametrize("chip", ["mic3291", "sempulse", "sc644", "rt8532a"])
+@pytest.mark.parametrize("chip", ["mic3291", "sempulse", "sc644", "rt8532a", "dm163", "shift_latch"])
 def test_the_size_of_a_block_changes_nothing(chip, monkeypatch):
-    waves = [getattr(reference_one_wire, chip)(random.Random(seed)) for seed in range(CAPTURES)]
+    waves = [MAKERS[chip](random.Random(seed)) for seed in range(CAPTURES)]
     expected = [reading(wave) for wave in waves]
     for name, module in list(sys.modules.items()):
         if name.startswith("ledtrace.reference.") and hasattr(module, "BLOCK"):
