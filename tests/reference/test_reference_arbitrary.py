@@ -24,7 +24,7 @@ def test_both_readings_agree(chip):
             assert ((rule.name, "violation") in faults) == bool(rule.violations)
             assert ((rule.name, "marginal") in faults) == bool(rule.marginals)
             assert (rule.verdict == Verdict.VIOLATED) == bool(rule.violations)
-            assert (rule.verdict >= Verdict.MARGINAL) == bool(rule.worst and rule.worst.margin < 0)
+            assert (rule.verdict >= Verdict.MARGINAL) == bool(rule.worst and (rule.worst.margin or 0) < 0)
             assert len(rule.values()) == rule.measured
 
     agree()
