@@ -143,13 +143,11 @@ class Survey(Machine):
     def _end_transfer(self) -> None:
         clocks = self.clocks.count
         low, under = self.lat_rose - self.lat_fell, clocks - self.clocks_before_pulse
-        if self.is_plain and self.lat_rose != LONG_AGO:
-            if self.signs.add_pulse(
-                self.lat_rose, low, under, clocks, self.oe_edges.keep_up_with(self.clocks)
-            ):
-                self.next_step = self._give_up
-                return
-        if self.recording and self.recording.add_transfer(clocks, under):
+        is_judged = self.is_plain and self.lat_rose != LONG_AGO
+        oe_is_clock = self.oe_edges.keep_up_with(self.clocks)
+        if is_judged and self.signs.add_pulse(self.lat_rose, low, under, clocks, oe_is_clock):
+            self.next_step = self._give_up
+        elif self.recording and self.recording.add_transfer(clocks, under):
             self.next_step = self._build_panel
 
     def _build_panel(self) -> None:

@@ -100,7 +100,7 @@ def test_frames_are_placed_in_the_whole_file(film):
 def test_a_gif_has_true_colours_and_timing(cli, film, tmp_path):
     path, stack, pictures = film
     result = cli("frames", path, "-P", stack, "-o", tmp_path / "out.gif", "--scale", 3)
-    assert (result.status, result.err) == (0, "")
+    assert result.status == 0 and "flicker" in result.err, "it is scanned at 10 Hz"
     assert result.out.endswith("out.gif: 5 frames of 8 x 4 LEDs, as 3 pictures\n")
     saved = pictures_in(tmp_path / "out.gif")
     assert np.array_equal([image for image, _ in saved], [enlarged(picture, 3) for picture in pictures])

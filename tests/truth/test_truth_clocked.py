@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 import pytest
-from clocked_traffic import EITHER, FALLING, RISING, TrueChip, a6282_traffic, anywhere, dm163_traffic
+from clocked_traffic import EITHER, RISING, TrueChip, a6282_traffic, anywhere, dm163_traffic
 from generator.wave import GHZ, MHZ, SECOND
 from panel_traffic import hub75_traffic, shift_latch_traffic
 from sampling import Analyzer, examples
@@ -241,7 +241,7 @@ def test_a_spike_makes_no_false_value_or_violation(draw):
             analyzer.sample_of(time) + by for pin in pins for time in traffic.edges(pin) for by in (-1, 0)
         }
         clocks = [analyzer.sample_of(time) for time in traffic.edges(traffic.clock, RISING)]
-        last_clocks = clocks[14::16]
+        last_clocks = clocks[14::16] or clocks
         places = (
             rng.choice(rng.choice([clocks, last_clocks]))
             + rng.choice([0, rng.randint(-6, 6), rng.randint(-200, 200)])
