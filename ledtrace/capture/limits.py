@@ -13,7 +13,7 @@ HEADER_BYTES = 16 << 20
 GAPS = 100_000
 """Chunks in a Logic 2 binary file."""
 EDGES_IN_MEMORY = 50_000_000
-EDGES_IN_2_GIB = 6_000_000
+EDGES_IN_2_GIB = 10_000_000
 """So many can be checked in 2 GiB with any decoder and traffic. More are tried, as most need less."""
 CONVERTED_BYTES = 2 << 30
 """Samples written to a .sr, before compression."""

@@ -221,7 +221,7 @@ def test_huge_files_under_a_memory_cap(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap is Linux's")
 def test_edges_that_do_not_fit_end_only_their_own_capture(tmp_path):
-    for name, count in (("a.sal", 8_000_000), ("b.sal", 1000)):
+    for name, count in (("a.sal", 16_000_000), ("b.sal", 1000)):
         members = sal_members(Trace(1_000_000, 50 * count, ("PWM",), ((0, ()),)), chunk=50 * count)
         members["digital-1.bin"] = members["digital-1.bin"][:69] + struct.pack("<Q", count) + b"\x31" * count
         (tmp_path / name).write_bytes(zipped(members))
@@ -229,4 +229,4 @@ def test_edges_that_do_not_fit_end_only_their_own_capture(tmp_path):
     command = ["sh", "-c", script, sys.executable]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert result.returncode == 2 and "1 pass" in result.stdout
-    assert "a.sal: the channels in use have 7,999,999 edges, past the limit of 6,000,000" in result.stderr
+    assert "a.sal: the channels in use have 15,999,999 edges, past the limit of 10,000,000" in result.stderr
