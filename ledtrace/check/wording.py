@@ -127,13 +127,15 @@ def inconclusive(result: Result) -> list[str]:
 
 def _reason(result: Result, doubt: Doubt) -> str:
     names, rate = channel_names(result), result.pins.samplerate
-    lines = " and ".join(names[pin] for pin in doubt.channels if pin in names)
+    lines = ", ".join(names[pin] for pin in doubt.channels if pin in names)
     where = first = f"at {moment(result, int(doubt.starts[0]))}"
     if len(doubt.starts) > 1:
         where = f"in {len(doubt.starts):,} places, the first {where}"
     if doubt.cause == "sample-rate":
-        faster = f"at {rate_text(doubt.needed_rate)} or more" if doubt.needed_rate else "at a higher rate"
-        return f"Edges were lost on {lines} {where}. Capture {faster}, or slow the bus down for the test."
+        enough = f" ({rate_text(doubt.needed_rate)} should do)" if doubt.needed_rate else ""
+        return (
+            f"Edges were lost on {lines} {where}. Sample faster{enough}, or slow the bus down for the test."
+        )
     if doubt.cause == "spike":
         cure = f", or drop one-sample pulses with --glitch {flag_time(1, 2, rate)}" if rate else ""
         return f"A spike on {lines} spoilt the reading {where}. Capture with a shorter ground lead{cure}."

@@ -40,9 +40,10 @@ def lamps(model: "ClockedModel", ending: Ending, field: str, order: str) -> list
     """A tile for each field, which is called `field`. `order` says which output is where."""
     if not (when := last_latch(model, ending)):
         return []
+    several = len(model.registers) > 1
     tiles = [
         (
-            f"{register.name.upper() if len(model.registers) > 1 else ''} {field} {number}".strip(),
+            f"{register.name.upper()}, {field.lower()} {number}" if several else f"{field} {number}",
             [(hex_text(bits), ["".join(map(_LAMPS.__getitem__, digit)) for digit in _digits(bits)])],
         )
         for register in model.registers

@@ -2,6 +2,7 @@
 
 from ledtrace.chips import _findings, _names
 from ledtrace.chips._profile import Chain, Pin, Profile, Role
+from ledtrace.chips._registers import lamps
 from ledtrace.chips._values import Value, verdicts
 
 PROFILE = Profile(
@@ -23,4 +24,5 @@ PROFILE = Profile(
         "lit": Value(noise=r" for .*"),
         "warning": Value(noise=r"^[0-9]+ clocks? (?=with LAT high)"),
     },
+    final_state=lambda model, ending: lamps(model, ending, "Group", "Group 0 holds the last 16 columns"),
 )

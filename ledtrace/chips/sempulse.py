@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def _final_state(model: "SemPulse", ending: Ending) -> list[Table]:
     reset = int(model.resets.ends.max(initial=0))
-    latest = {write.address: write for write in model.writes if write.start >= reset}
+    latest = {write.address: write for write in model.each_write() if write.start >= reset}
     rows = [
         (f"0x{address:02X}", marked(f"0x{write.data:02X}", write.sure), ending.moment(write.end))
         for address, write in sorted(latest.items())

@@ -90,7 +90,8 @@ def as_svg(figure: Figure, name: str, description: str) -> Markup:
     body = re.sub(
         r"<style.*?</style>|(?<=<g) id=\"[^\"]*\"|font(?:-family|-size)?: [^;\"]*;? ?", "", body, flags=re.S
     )
-    body = re.sub(r"\s+", " ", re.sub(r"(?<=\.\d\d)\d{4}(?=[\s\")])(?![^<]*</text>)", "", body))
+    # Two decimals are enough for a coordinate.
+    body = " ".join(re.sub(r"(<text.*?</text>)|(\.\d\d)\d{4}(?=[\s\")])", r"\1\2", body, flags=re.S).split())
     width, height = (round(side * 72) for side in figure.get_size_inches())
     start = Markup('<svg class="{}" viewBox="0 0 {} {}" role="img" aria-label="{}">')
     return start.format("wide" if width == WIDE else "narrow", width, height, description) + Markup(body)

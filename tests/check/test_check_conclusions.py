@@ -50,7 +50,7 @@ def test_lost_edges_are_inconclusive(check, corpus):
     assert re.match(r"INCONCLUSIVE: edges were lost; .* [0-9]+ unsure values?", run.last)
     [reason] = run.json["inconclusive"]
     assert reason in run.out and reason in run.cases["inconclusive"][1]
-    assert re.search("Capture at [0-9]+ MHz or more", reason)
+    assert re.search(r"Sample faster \([0-9]+ MHz", reason)
     assert "proven" not in [rule["verdict"] for rule in run.json["rules"]]
     assert check(*arguments, "--ignore", "sample-rate").status == 1
 
