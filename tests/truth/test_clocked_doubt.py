@@ -92,6 +92,12 @@ def test_a_real_panel_is_marked_only_in_its_junk(corpus):
     assert min(each.end for each in decoded.annotations if each.text.endswith(MARK)) >= 999_744
 
 
+@pytest.mark.parametrize("chips", [1, 2])
+def test_real_latch_pulses_of_one_sample_are_no_spikes(corpus, chips):
+    decoded = decoded_file(corpus / "hardware/max7219.sr", f"a6282:clk=CLK:sdi=MOSI:le=CS#:chips={chips}")
+    assert (set(marks(decoded, "word", "latch", "output")), doubts(decoded)) == ({False}, [])
+
+
 @pytest.mark.parametrize("le", [0, 1], ids=["pulse", "idles high"])
 def test_words_are_marked_in_a_host_that_never_tells_the_end(monkeypatch, le):
     monkeypatch.setattr(library.load("a6282").cls, "end", lambda self: None)

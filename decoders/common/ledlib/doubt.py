@@ -86,7 +86,9 @@ class History:
         """The cause that the transfer's own signs give, or None."""
         count, clock, data = review.count, signs.narrow_clock, signs.narrow_data
         is_lone, is_short = signs.is_lone(), count >= FITTING
-        has_stray_latch = signs.narrow_latch and not self.narrow_latch_is_usual()
+        # Whole chips that have never been the right number point to the option, not to the latch pulse.
+        is_shorter_chain = count == FITTING and not self.is_confirmed and not clock
+        has_stray_latch = signs.narrow_latch and not (self.narrow_latch_is_usual() or is_shorter_chain)
         if is_lone and signs.clock_took_narrow_data and not is_short and not clock:
             return SPIKE
         if is_lone and clock and has_stray_latch:
