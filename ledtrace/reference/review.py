@@ -145,7 +145,7 @@ class Reviewer:
         first = not self._total and place <= self._schedule.first_latch
         cut = new > 0 and short and (last or (first and self._clocks[0] <= self._rest(new)))
         usual = RARE * self._narrow_latches > self._right
-        stray_latch = latch > 0 and not usual
+        stray_latch = latch > 0 and not usual and (count != FITTING or clock > 0 or self._confirmed)
         disorder = before is not None and before.fault == "order"
         order = ties > 1 or (ties == 1 and (count != RIGHT or disorder))
 
