@@ -46,6 +46,7 @@ SHOTS = {
     "rt8532a": Shot("rt8532a/clean_run.sr", "rt8532a:pwm=PWM:en=EN", -2.6 * MS, 17 * MS),
     "shift_latch": Shot("shift_latch/clean_run.sr", SHIFT_LATCH, -4.5 * US, 33 * US),
     "hub75": Shot("hub75/clean_run.sr", f"{HUB75},led_matrix", -3.6 * US, 27 * US),
+    "tutorial": Shot("../examples/firmware/bug.sr", "a6282:clk=CLK:sdi=SDI:le=LE", 4.5 * US, 23 * US),
     "led_matrix": Shot("firmware/dm163_lincomatic.sr", f"{DM163}{ROWS},led_matrix", -3 * MS, 22.8 * MS),
 }
 

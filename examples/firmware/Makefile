@@ -9,7 +9,7 @@ CFLAGS = -mmcu=atmega328p -DF_CPU=16000000 -Os -Wall -I$(SIMAVR_INCLUDE) $(if $(
 # Keeps the records of probes.c, and places them outside the flash.
 LDFLAGS = -Wl,--undefined=_mmcu,--section-start=.mmcu=0x910000
 
-.PHONY: check trace
+.PHONY: check trace captures
 
 check: trace
 	$(LEDTRACE) check $(BUILD)/panel.vcd --fail-on findings
@@ -18,3 +18,11 @@ trace:
 	mkdir -p $(BUILD)
 	avr-gcc $(CFLAGS) $(LDFLAGS) -o $(BUILD)/panel.elf panel.c probes.c
 	cd $(BUILD) && simavr panel.elf
+
+# The tutorial's captures: the traces as an analyzer would sample them.
+captures:
+	$(MAKE) trace FIXED=
+	$(LEDTRACE) convert $(BUILD)/panel.vcd --samplerate 2MHz -o slow.sr
+	$(LEDTRACE) convert $(BUILD)/panel.vcd --samplerate 24MHz -o bug.sr
+	$(MAKE) trace FIXED=1
+	$(LEDTRACE) convert $(BUILD)/panel.vcd --samplerate 24MHz -o fixed.sr

@@ -12,8 +12,8 @@
 #define ROWS 4
 #define SCANS 4
 
-/* Bit 0 is OUT0, the leftmost column. A frame, with a mark in its left half. */
-static const uint16_t picture[ROWS] = {0xFFFF, 0x8039, 0x8029, 0xFFFF};
+/* Bit 0 is OUT0, the leftmost column. A diamond in the middle, and a dot at each side. */
+static const uint16_t picture[ROWS] = {0x0180, 0x83C1, 0x03C0, 0x0180};
 
 static inline void high(uint8_t pin) { PORTB |= _BV(pin); }
 static inline void low(uint8_t pin) { PORTB &= ~_BV(pin); }

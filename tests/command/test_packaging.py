@@ -1,5 +1,6 @@
 """Installed from a wheel or a git URL, ledtrace works outside the checkout and carries the decoders."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -9,11 +10,25 @@ import venv
 import zipfile
 from pathlib import Path
 
+import matplotlib
 import pytest
 
 ROOT = Path(__file__).parents[2]
 SHIPPED = ("ledtrace", "decoders")
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+
+PANELS = ("hub75/clean_run.sr", "shift_latch/row_register.sr")
+COMMANDS = (["decode"], ["check"], ["report", "-o", "out.html"], ["frames", "-o", "out.png"])
+# Starting would take most of the time.
+IN_ONE_PROCESS = """
+import json, sys
+from ledtrace.cli import main
+for arguments in json.loads(sys.argv[1]):
+    try:
+        main(arguments)
+    except SystemExit as stop:
+        assert not stop.code, arguments
+"""
 
 
 def run(*command, **keywords):
@@ -56,6 +71,16 @@ def install_and_use(requirement, folder):
         )
     run(program, "install", **outside)
     assert "Latch DEAD BEEF 0042" in run("sigrok-cli", "-i", "chain.sr", "-P", stack, **outside)
+
+    for name in PANELS:
+        for path in (ROOT / "test_captures").glob(f"{name}*"):
+            shutil.copy(path, folder)
+    commands = [[command, Path(name).name, *flags] for name in PANELS for command, *flags in COMMANDS]
+    outside["env"]["MPLCONFIGDIR"] = matplotlib.get_cachedir()  # or it would list the fonts anew
+    out = run(python, "-c", IN_ONE_PROCESS, json.dumps(commands), **outside)
+    assert " hub75 " in out and " shift_latch " in out
+    assert out.count("The decoders and the reference agree") == out.count("out.png: ") == len(PANELS)
+    assert "<svg" in (folder / "out.html").read_text(encoding="utf-8")
 
 
 def test_from_a_wheel(source, tmp_path, sigrok_cli):
