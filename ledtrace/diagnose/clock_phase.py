@@ -87,7 +87,10 @@ def _set_up(case: Case, lines: list[Ints], edges: _Edges, candidates: Flags) -> 
     """How many edges come ahead of a clock: nearer to it than to the one before."""
     clocks, period = case.clocked.clocks, case.banks[-1].period
     following = np.append(clocks, 2 * case.pins.length)[edges.clock + 1]
-    lead = Spans(clocks[:1] - LEAD_PERIODS * period, clocks[:1] - 1)
+    # In the capture's first period, an edge may follow a clock that it cuts.
+    lead = Spans(
+        np.maximum(clocks[:1] - LEAD_PERIODS * period, np.minimum(period, clocks[:1] - 1)), clocks[:1] - 1
+    )
     ahead = candidates & (following - edges.samples <= edges.delay)
     return int(ahead.sum()) + sum(int(within(line, lead)[0]) for line in lines)
 

@@ -68,15 +68,9 @@ def _signs(case: Case, transfers: Transfers) -> Iterator[_Sign]:
 
 
 def _tied(transfers: Transfers) -> Flags:
-    """Those beside a latch that is too near a clock to tell which came first, if the count is made up."""
-    stops, latches = transfers.stops[:-1], transfers.latches[:-1]
-    near = (latches - transfers.clocks[stops - 1] <= 1) | (transfers.clocks[stops] - latches <= 1)
-    out = np.where(transfers.judged, transfers.lengths - transfers.usual, 0)
-    wrong = np.flatnonzero(out)
-    made_up = (out[wrong[:-1]] * out[wrong[1:]] == -1) & near[wrong[:-1]]
-    tied = np.zeros(len(out), np.bool_)
-    tied[wrong[:-1][made_up]] = tied[wrong[1:][made_up]] = True
-    return tied
+    """Those that are out by one beside a latch in a clock's own sample: either may have come first."""
+    tied = within(transfers.clocks, Spans(transfers.latches, transfers.latches + 1)) > 0
+    return (tied | np.append(False, tied)[:-1]) & (np.abs(transfers.lengths - transfers.usual) == 1)
 
 
 def _false_latches(case: Case, transfers: Transfers) -> tuple[Spans, Flags]:

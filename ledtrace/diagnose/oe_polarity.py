@@ -12,10 +12,8 @@ from ledtrace.reference.wires import Spans, pulses
 
 LEAST_PULSES = 3
 STEADY_SHARE = 0.9
-# Firmware lights the LEDs right after the latch, so the wait is at most this share of their time on.
-MOST_DELAY_SHARE = 0.2
-# Without rows, a dim PWM may be in step with the latch by design. So the wait is at most these periods.
-MOST_DELAY_PERIODS = 8
+# LEDs are lit right after the latch: within this share of their time on, or so many clock periods.
+MOST_DELAY_SHARE, MOST_DELAY_PERIODS = 0.2, 8
 POLARITY_OPTION = "oe_active"
 
 
@@ -32,16 +30,18 @@ def find(case: Case) -> Iterator[Evidence]:
         return
     delays = on.ends - latch.edges[np.searchsorted(latch.edges, held.ends) - 1]
     lit = on.lengths[:-1].sum() / (on.lengths + off)[:-1].sum()
+    strobe = min(typical(pulses(latch, 1).lengths), typical(on.lengths) // 4)
+    prompt = typical(delays[latching]) <= MOST_DELAY_PERIODS * max(transfers.period, strobe)
+    brief = delays[:-1][latching[:-1]].sum() <= MOST_DELAY_SHARE * off[:-1].sum()
     if case.scan:
         changes = case.scan.rows.samples
         changes = changes[(changes >= on.starts[0]) & (changes <= on.ends[-1])]
         changes = changes[case.quiet(Spans(changes, changes))]
-        inverted = within(changes, held).sum() >= STEADY_SHARE * len(changes)
+        inverted = (prompt or brief) and within(changes, held).sum() >= STEADY_SHARE * len(changes)
     else:
-        strobe = typical(pulses(latch, 1).lengths)
-        prompt = MOST_DELAY_PERIODS * max(transfers.period, min(strobe, typical(on.lengths) // 4))
-        inverted = lit < 0.5 and typical(delays[latching]) <= prompt
-    if not inverted or delays[:-1][latching[:-1]].sum() > MOST_DELAY_SHARE * off[:-1].sum():
+        # A dim PWM may be in step with the latch by design.
+        inverted = prompt and brief and lit < 0.5
+    if not inverted:
         return
 
     on, pin = on.pick(latching), model.enable_pin
