@@ -63,14 +63,8 @@ def _signs(case: Case, transfers: Transfers) -> Iterator[_Sign]:
     # Clocks ahead of the first transfer do no harm, and a stream may begin anywhere in a row.
     near[:1] &= (transfers.lengths[:1] <= usual) & (not transfers.streams)
     if (sound & judged).any() and share((near | rung)[judged]) >= 0.5:
-        miscounted = transfers.spans.pick(near & judged & ~cut & ~_tied(transfers) & ~sound & ~rung)
+        miscounted = transfers.spans.pick(near & judged & ~cut & ~sound & ~rung)
         yield _Sign(miscounted, model.clock_pin, partial(_miscount, case, transfers))
-
-
-def _tied(transfers: Transfers) -> Flags:
-    """Those that are out by one beside a latch in a clock's own sample: either may have come first."""
-    tied = within(transfers.clocks, Spans(transfers.latches, transfers.latches + 1)) > 0
-    return (tied | np.append(False, tied)[:-1]) & (np.abs(transfers.lengths - transfers.usual) == 1)
 
 
 def _false_latches(case: Case, transfers: Transfers) -> tuple[Spans, Flags]:

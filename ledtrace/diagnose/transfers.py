@@ -23,6 +23,7 @@ class Transfers:
         """The clocks for each 1 of the option that gives the chain's length."""
         self._clock_runts = noise.runts[model.clock_pin]
         latches, counts = _latches(model, register)
+        counts = _evenest(register.clocks, latches, counts)
         lengths = np.diff(counts, prepend=0)
         self.latches, self.stops, self.lengths = (
             column[lengths > 0] for column in (latches, counts, lengths)
@@ -84,3 +85,12 @@ def _latches(model: ClockedModel, register: Register) -> tuple[Ints, Ints]:
         return opens, np.searchsorted(register.clocks, opens, "right")
     closed = len(register.latched) - final_level(transparent)
     return model.latch_spans.ends[:closed], register.latched[:closed]
+
+
+def _evenest(clocks: Ints, latches: Ints, counts: Ints) -> Ints:
+    """A clock in a latch's own sample is taken to be on the side of it that makes the counts more even."""
+    if not len(clocks):
+        return counts
+    before, after = (clocks.take(counts + step, mode="clip") == latches for step in (-1, 0))
+    other = np.maximum.accumulate(counts - (before & (counts > 0)) + (after & (counts < len(clocks))))
+    return max(counts, other, key=lambda stops: np.bincount(np.diff(stops), minlength=1).max())

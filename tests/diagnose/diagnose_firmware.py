@@ -6,8 +6,6 @@ from typing import NamedTuple
 from diagnose_support import findings
 from generator.wave import NS, SECOND, Wave
 
-from ledtrace import reference
-
 
 class Chip(NamedTuple):
     stack: str
@@ -28,7 +26,6 @@ CHIPS = {
     ),
     "hub75": Chip("hub75:clk=CLK:r1=SDI:lat=LE:width={}", 1, (32, 64), "oe", "width", "high"),
 }
-CHIPS = {name: chip for name, chip in CHIPS.items() if reference.model_class(chip.stack.split(":")[0])}
 
 
 class Board:
@@ -36,7 +33,7 @@ class Board:
 
     def __init__(self, seed, chips=tuple(CHIPS), clocking=None, samples=(6, 30), **levels):
         self.random = pick = random.Random(seed)
-        self.name = pick.choice([name for name in chips if name in CHIPS])
+        self.name = pick.choice(chips)
         self.chip = CHIPS[self.name]
         self.units = pick.choice(self.chip.units)
         self.size = self.units * self.chip.unit

@@ -13,6 +13,8 @@ STRIP = "a6282:clk=CLK:sdi=SDI:le=LE"
 SHARED = "a6282:clk=SCK:sdi=MOSI:le=LATCH"
 MATRIX = "dm163:dck=DCK:sin=SIN:lat_b=LAT_B:selbk=SELBK:" + ":".join(f"row{n}=ROW{n}" for n in range(8))
 RED = "a6282:clk=CLK:sdi=R1:le=LAT:oe=OE:chips=2:row0=A:row1=B:row2=C"
+HUB75 = "hub75:clk=CLK:r1=R1:lat=LAT:oe=OE:a=A:b=B:c=C"
+DMD = "shift_latch:clk=DOTCLK:sdi=SDATA:le=COLLAT:oe=DE:row_clk=RCLK:row_data=RDATA:length=128"
 PWM = "rt8532a:pwm=PWM"
 
 PANELS = {
@@ -25,7 +27,7 @@ PANELS = {
     "oe_active_high": "oe-polarity",
 }
 CORPUS = [
-    *((f"field/{name}", RED, finding) for name, finding in PANELS.items()),
+    *((f"field/{name}", stack, finding) for name, finding in PANELS.items() for stack in (RED, HUB75)),
     ("field/data_in_clock_sample", STRIP, None),
     *((f"field/clock_{n}mhz_at_24mhz", STRIP + ":chips=2", "sample-rate") for n in (16, 40)),
     ("field/sempulse_at_1mhz", "sempulse:spif=SPIF", "sample-rate"),
@@ -53,6 +55,11 @@ CORPUS = [
     ("hardware/led_strip_mode_fade", "rt8532a:pwm=Green", None),
     ("hardware/pwmtest_snippet", "rt8532a:pwm=4", None),
     ("panels/fm6373_pi", "a6282:clk=CLK:sdi=R0:le=LAT:oe=OE", "other-chip"),
+    ("panels/fm6373_pi", "hub75:clk=CLK:r1=R0:lat=LAT:oe=OE", "other-chip"),
+    ("panels/dmd_spike1_cut", DMD + ":oe_active=high", None),
+    ("panels/dmd_spike1_cut", DMD, "oe-polarity"),
+    ("panels/max6921", "shift_latch:clk=CLK:sdi=DATA:le=LOAD:oe=BLANK:length=20", None),
+    ("panels/hc595_7seg", "shift_latch:clk=CLK:sdi=SER:le=RCK:latch=rising:length=16", "capture-noise"),
     ("panels/mbi5153", "a6282:clk=DCLK:sdi=D1:le=LE", "other-chip"),
 ]
 GHOSTS = {"field/dm163_ghost": 24, "field/hub75_ghost": 32, "field/hub75_oe_early": 32}
