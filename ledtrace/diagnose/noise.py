@@ -97,7 +97,8 @@ class Noise:
         end = min(self.junk.starts, default=self._pins.length)
         lost = self._lost.pick(self._lost.starts < end)
         strobes = [self._pins.signals[pin].edges for pin in self._usual]
-        return sum(2 * within(edges, lost).sum() - np.searchsorted(edges, end) for edges in strobes) > 0
+        reach = Spans(lost.starts, lost.ends + 1)
+        return any(2 * within(edges, reach).sum() > np.searchsorted(edges, end) for edges in strobes)
 
     @cached_property
     def _spoilt(self) -> Spans:

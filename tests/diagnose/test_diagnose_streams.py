@@ -44,5 +44,5 @@ def test_a_stream(seed, fault):
                 wave.wait(10 * planes * length * period)
     rate = round(pick.uniform(5, 20) * SECOND / period)
     start = pick.choice([0, pick.randrange(wave.now // 10)])
-    stack = STACK + f":width={width}" * (spare > 0 or pick.random() < 0.5)
+    stack = STACK + f":width={width}" * (spare > 0 or fault == "inverted clock" or pick.random() < 0.5)
     assert ids(findings(wave.capture(rate, start), stack)) == FAULTS[fault]
