@@ -7,7 +7,7 @@ from fractions import Fraction
 from ledtrace.capture.units import counted, duration_text, rate_text
 from ledtrace.check import wording
 from ledtrace.check.compare import Difference
-from ledtrace.check.result import Conclusion, Result
+from ledtrace.check.result import Result
 from ledtrace.errors import Exit
 from ledtrace.output.text import printable
 from ledtrace.reference import Rule, Verdict
@@ -57,10 +57,7 @@ def _lines(result: Result, width: int | None) -> Iterator[Line]:
     yield wording.agreement(result).replace("\n", " "), _RED * (result.status is Exit.DECODER_FAULT)
     yield from ((line, "") for line in difference_lines(result))
     yield from ((reason, _YELLOW) for reason in wording.inconclusive(result))
-    yield (
-        wording.last_line(result),
-        _RED if result.status else _GREEN if result.conclusion is Conclusion.PASS else _YELLOW,
-    )
+    yield wording.last_line(result), _RED if result.status else _GREEN if result.is_clean else _YELLOW
 
 
 def _indented(sentences: str, width: int | None) -> list[str]:

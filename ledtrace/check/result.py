@@ -136,6 +136,10 @@ class Result:
         failed = self.conclusion is Conclusion.FAIL or self.fails_as_inconclusive or self.fails_as_not_judged
         return Exit.FAILED if failed else Exit.OK
 
+    @property
+    def is_clean(self) -> bool:
+        return self.conclusion is Conclusion.PASS and not self.findings
+
     def position(self, sample: int) -> int:
         return sample + self.job.capture.offset
 

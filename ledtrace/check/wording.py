@@ -53,9 +53,8 @@ def cells(result: Result, rule: Rule) -> Cells:
         sign = "+" if worst.margin > 0 else "-" if worst.margin else ""
         margin = sign + quantity(abs(worst.margin), unit, Fraction(0))
     intervals = "" if rule.unjudged and not worst else f"{rule.measured:,}"
-    return Cells(
-        rule.name, rule.limit.text, value, at, margin, intervals, rule.verdict.label, remark(result, rule)
-    )
+    verdict = "measured" if rule.unjudged and worst else rule.verdict.label
+    return Cells(rule.name, rule.limit.text, value, at, margin, intervals, verdict, remark(result, rule))
 
 
 def remark(result: Result, rule: Rule) -> str:

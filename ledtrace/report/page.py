@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 
 from ledtrace import __version__, chips
 from ledtrace.capture.units import counted, duration_text, rate_text
-from ledtrace.check import Conclusion, Result, wording
+from ledtrace.check import Result, wording
 from ledtrace.check.as_text import difference_lines
 from ledtrace.diagnose import Finding
 from ledtrace.output.text import printable
@@ -67,7 +67,7 @@ def render(contents: Contents, output: Path) -> str:
         result=result,
         capture=capture,
         outcome=result.conclusion.value,
-        tone="good" if result.conclusion is Conclusion.PASS else "bad" if result.status else "doubt",
+        tone="bad" if result.status else "good" if result.is_clean else "doubt",
         headline=wording.headline(result),
         advice=[*wording.inconclusive(result), *wording.advice(result)],
         findings=findings,
