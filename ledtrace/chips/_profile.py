@@ -84,6 +84,8 @@ class Profile:
     """By annotation class. One that is not listed has its whole text for a value."""
     marks: str = ""
     """A pattern for the marks of doubt that its texts have beside ` (unsure)`."""
+    when_sure: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """For a text without its marks, the class and text that stand in its place when there is no doubt."""
 
     quantities: Callable[[int, float | None], Sequence[Quantity]] = total_current
     """What the report plots, given the number of outputs and the full current of one."""

@@ -59,6 +59,7 @@ PROFILE = Profile(
         "reset": Value(among="register", state=True),
     },
     marks=QUESTION_MARK,
+    when_sure={", ".join(f"BL{n} off" for n in range(1, 7)): ("sleep", "Sleep: all backlights off")},
     quantities=_quantities,
     final_state=_final_state,
 )

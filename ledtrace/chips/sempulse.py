@@ -43,7 +43,8 @@ PROFILE = Profile(
         **verdicts(),
         **dict.fromkeys(["pulse", "enable", "standby", "off"], NO_VALUE),
         "shutdown": Value(among="write", state=True),
-        "warning": Value(noise=r"^The capture starts out of step.*| \(or this was data\)$"),
+        "warning": Value(noise=r"^The capture starts out of step.*"),
     },
+    marks=r" \(or this was data\)",
     final_state=_final_state,
 )

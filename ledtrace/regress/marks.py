@@ -27,12 +27,22 @@ def unmarked(entry: Entry) -> str:
 
 def without_new_marks(changes: list[Change]) -> list[Change]:
     """A release that learns of a reason for doubt must not fail the expectations of an earlier one."""
-    gone = {entry[:3]: entry for entry, is_new in changes if not is_new}
+    gone = {_when_sure(entry): entry for entry, is_new in changes if not is_new}
     excused: Counter[Change] = Counter()
     for change in (change for change in changes if change.is_new):
-        new, old = change.entry, gone.get(change.entry[:3])
-        if not unmarked(new):
+        old = gone.get(sure := _when_sure(change.entry))
+        if not sure.text:
             excused[change] += 1
-        elif old and unmarked(old) == unmarked(new) and len(old.text) < len(new.text):
-            excused.update([change, Change(gone.pop(new[:3]), False)])
+        elif old and _mark_length(old) < _mark_length(change.entry):
+            excused.update([change, Change(gone.pop(sure), False)])
     return list((Counter(changes) - excused).elements())
+
+
+def _when_sure(entry: Entry) -> Entry:
+    (decoder, class_id), text = entry.kind, unmarked(entry)
+    class_id, text = chips.profile(decoder).when_sure.get(text, (class_id, text))
+    return entry._replace(kind=(decoder, class_id), text=text)
+
+
+def _mark_length(entry: Entry) -> int:
+    return len(entry.text) - len(unmarked(entry))

@@ -237,6 +237,7 @@ MARKED = [
     ("mic3291", "level", "Level 6 (115 mV)", "Level 6? (115 mV), if no pulse was missed"),
     ("sc644", "ldo", "LDO1 2.8 V?, LDO2 off, LDO3 ?", "LDO1 2.8 V?, LDO2 off?, LDO3 ?"),
     ("rt8532a", "duty", "Duty 25.00% at 1 kHz", "Duty 25.00% at 1 kHz (unsure)"),
+    ("sempulse", "warning", "No data: write dropped", "No data: write dropped (or this was data)"),
 ]
 
 
@@ -257,6 +258,15 @@ def test_a_mark_excuses_no_other_change(found):
     old, new = recording("a6282", [("latch", "Latch C0DE")]), recording("a6282", [found])
     assert len(without_new_marks(exact_changes(old, new))) == 2
     assert value_changes(old, new)
+
+
+@pytest.mark.parametrize(("first", "changes"), [("off?", 0), ("1 mA?", 2)])
+def test_a_sleep_that_is_in_doubt_is_shown_in_another_class(first, changes):
+    old = recording("sc644", [("sleep", "Sleep: all backlights off")])
+    new = recording(
+        "sc644", [("backlight", f"BL1 {first}, BL2 off?, BL3 off?, BL4 off?, BL5 off?, BL6 off?")]
+    )
+    assert len(without_new_marks(exact_changes(old, new))) == changes
 
 
 @pytest.mark.parametrize(("high", "differs"), [("33 µs", False), ("45 µs", True)])
