@@ -73,7 +73,7 @@ def _contenders(request: Request) -> list[Guess]:
     found = sorted([*buses, *_apart_from(buses, single.guesses(request))], key=lambda guess: -guess.fit)
     if not found or (found[0].fit <= Fit.LOOSE and len(found) > _MOST_LOOSE and not request.is_chip_given):
         return []
-    hides = found[0].fit is Fit.SURE or request.is_chip_given
+    hides = found[0].fit >= Fit.SURE or request.is_chip_given
     least = found[0].fit if hides else min(found[0].fit, Fit.LOOSE)
     # The names may be right and the firmware wrong, so what keeps to them is never hidden by what does not.
     best = [guess for guess in found if guess.fit >= least]

@@ -1,8 +1,6 @@
 """Plain signs of a clocked bus: a clock, the latch that cuts it into transfers, and what they add up to."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cached_property
 from math import ceil, floor
 from typing import NamedTuple
 
@@ -10,82 +8,68 @@ import numpy as np
 
 from ledtrace.capture.model import Samples
 from ledtrace.chips import Chain
-from ledtrace.detect.lines import Flags, Line, alike, count, middle, prefer, share, without
+from ledtrace.detect.lines import HABIT, MOST, Line, alike, count, middle, prefer, share
+from ledtrace.reference.wires import Flags, edges_to, pulses, stays
 
-MOST = 0.75
-"""The share of the events that a habit of the firmware shows in, with room for a fault and a cut."""
-HABIT = 3
-"""Transfers that show a habit, and not chance."""
 LEAST_CLOCKS = 8
-_PULSE_SPREAD = 0.5
-"""How much a clock's pulses may differ: code takes longer for a 1 than for a 0."""
+"""A byte. Nothing shorter is a transfer."""
 _REACH = 24, 96
 """Its code moves a pin within half a transfer of it, but within no fewer and no more periods than these."""
-_PAUSE = 1.5
+_PAUSE = 1.4
 """Clock periods that part two bursts."""
 _STRAY_CLOCKS = 2
 """What a glitch adds to a transfer, or sends to the wrong bank."""
 _RUNNER_UP = 0.6
 """A rival with this share of the winner's votes is listed too."""
-_MOST_RIVALS = 32
 
 
 def ticks(line: Line) -> bool:
     """Whether it has a clock's many pulses of one width."""
-    head = line.head()
-    evenness = max(share(alike(head.widths(level), _PULSE_SPREAD)) for level in (0, 1))
-    return len(head.edges) >= 2 * LEAST_CLOCKS and evenness > 0.6
-
-
-class Clock:
-    def __init__(self, line: Line) -> None:
-        self.line = line
-        self.rises = np.ascontiguousarray(line.edges_to(1))
-        self.period = max(middle(np.diff(line.head().edges_to(1))), 1)
-
-    def count(self, samples: Samples) -> Samples:
-        """The clocks up to and in each sample."""
-        return np.searchsorted(self.rises, samples, "right")
-
-    def bursts(self, periods: float) -> "Bus":
-        """With a transfer for each run of clocks, where runs are over `periods` apart."""
-        return Bus(self, self.rises[np.diff(self.rises, append=np.inf) > periods * self.period])
-
-    @cached_property
-    def _bursts(self) -> "Bus":
-        return self.bursts(_PAUSE)
-
-    def rests_for(self, line: Line) -> bool:
-        """Whether the line moves between bursts alone, as a chip select does."""
-        return (
-            0 < len(line.edges) <= 2 * len(self._bursts.counts)
-            and not self._bursts.shifting(line.edges).any()
-        )
-
-    def only(self, kept: Flags) -> "Clock":
-        """With some of its pulses."""
-        first = self.line.initial
-        drop = first + 2 * np.flatnonzero(~kept)
-        edges = np.delete(self.line.edges, np.append(drop, drop[drop + 1 < len(self.line.edges)] + 1))
-        return Clock(replace(self.line, edges=edges))
+    evenness = max(share(alike(pulses(line.head, level).lengths)) for level in (0, 1))
+    return len(line.edges) >= 2 * LEAST_CLOCKS and evenness > _RUNNER_UP
 
 
 class Bus:
-    """A clock's transfers, each closed at one of `closes`."""
+    """A clock's transfers. Clocks come at one level of the latch; each stay at its other `level` is a pulse.
 
-    latch: Line | None = None
-    is_pulsed = False
+    Without a latch, each pause of over `pause` periods ends a transfer.
+    """
 
-    def __init__(self, clock: Clock, closes: Samples) -> None:
-        self.clock = clock
-        bounds = np.concatenate(([0], clock.count(closes)))
-        self.filled: Flags = np.diff(bounds) > 0
-        self.starts, self.stops = bounds[:-1][self.filled], bounds[1:][self.filled]
-        """Each transfer as a slice of the clock's rises."""
-        self.counts = self.stops - self.starts
-        self.firsts, self.lasts = clock.rises[self.starts], clock.rises[self.stops - 1]
-        self.latches = self.lasts
-        self.reach = clock.period * min(max(middle(self.counts) / 2, _REACH[0]), _REACH[1])
+    def __init__(self, clock: Line, latch: Line | None = None, pause: float = _PAUSE) -> None:
+        self.clock, self.latch, self.level = clock, latch, 1
+        self.rises = rises = clock.rises
+        self.period = max(middle(np.diff(edges_to(clock.head, 1))), 1)
+        if latch:
+            starts, ends = stays(latch, 1, latch.end)
+            self.level = int(2 * (self._count(ends - 1) - self._count(starts - 1)).sum() <= len(rises))
+            starts, ends = stays(latch, self.level, latch.end)
+        else:
+            starts = ends = rises[np.diff(rises, append=np.inf) > pause * self.period]
+        bounds = np.append(0, self._count(np.maximum(starts, ends - 1)))
+        filled = np.diff(bounds) > 0
+        self._starts, self._stops = bounds[:-1][filled], bounds[1:][filled]
+        self.counts = self._stops - self._starts
+        self.firsts, self.lasts = rises[self._starts], rises[self._stops - 1]
+        self.latches, self._ends = starts[filled], ends[filled]
+        self.reach = self.period * min(max(middle(self.counts) / 2, _REACH[0]), _REACH[1])
+        self.held = np.maximum(self._count(ends - 1) - self._count(starts), 0)
+        """The clocks inside each pulse."""
+        waits = np.append(rises, clock.end)[self._stops] - self._ends
+        leads = len(self.counts) >= HABIT and middle(waits) <= self.reach
+        self.is_prompt = leads or middle(self.latches - self.lasts) <= self.reach
+        """The pulse follows its transfer, or the next one follows it, as in a matrix that shifts ahead."""
+        is_short = self._ends - self.latches <= HABIT * np.maximum(waits, self.period)
+        self.is_brief = share(is_short & (self._ends < clock.end)) >= 0.5
+        """It is a pulse of its own, and not the pause between two transfers that a chip select shows."""
+        self.is_plausible = (
+            count(self.held > 1) <= min(max(_STRAY_CLOCKS, len(starts) / 10), len(starts) / 2)
+            and len(starts) <= HABIT * (len(self.counts) + 1)
+            and middle(self.counts) >= LEAST_CLOCKS / 2
+        )
+        """Most pulses close a transfer of several clocks, and hold one at most, as a DMA stream's do."""
+
+    def _count(self, samples: Samples) -> Samples:
+        return np.searchsorted(self.rises, samples, "right")
 
     def shifting(self, samples: Samples) -> Flags:
         """Which samples are between a transfer's first clock and its last."""
@@ -95,59 +79,19 @@ class Bus:
         """Whether the line has two pulses a transfer at most."""
         return len(line.edges) <= 4 * (len(self.counts) + 1)
 
-    def clocks_while_low(self, line: Line) -> Samples:
-        total = np.concatenate(([0], np.cumsum(~line.at(self.clock.rises))))
-        return total[self.stops] - total[self.starts]
+    def clocks_under(self, selects: Sequence[Line]) -> Samples:
+        """For each transfer, the clocks at which any of these lines is low."""
+        total = np.append(0, np.cumsum(~np.all([line.at(self.rises) for line in selects], axis=0)))
+        return total[self._stops] - total[self._starts]
 
-
-class LatchedBus(Bus):
-    """A line seen as the latch. Clocks come at one of its levels; each stay at the other is a *pulse*."""
-
-    def __init__(self, clock: Clock, line: Line) -> None:
-        self.line = self.latch = line
-        starts, ends = line.stays(1)
-        self.level = int(2 * (clock.count(ends - 1) - clock.count(starts - 1)).sum() <= len(clock.rises))
-        starts, ends = line.stays(self.level)
-        super().__init__(clock, np.maximum(starts, ends - 1))
-        self.latches, self.ends = starts[self.filled], ends[self.filled]
-        self._held = np.maximum(clock.count(ends - 1) - clock.count(starts), 0)
-        self.holds_clocks = bool(self._held.any())
-        self._waits = np.append(clock.rises, line.end)[self.stops] - self.ends
-        self.is_pulsed = self.is_plausible and self.is_brief and (self.is_prompt or len(self.counts) >= HABIT)
-
-    @property
-    def is_plausible(self) -> bool:
-        """Most pulses close a transfer of several clocks, and hold one at most, as a DMA stream's do."""
-        is_tidy = share(self._held <= 1) >= 0.5 and count(self._held > 1) <= max(2, len(self._held) / 10)
-        is_busy = len(self._held) > 3 * len(self.counts) + 3
-        return is_tidy and not is_busy and self.counts.sum() >= LEAST_CLOCKS / 2 * max(len(self.counts), 1)
-
-    @property
-    def is_clear(self) -> bool:
-        """Its pulses keep clear of the clocks."""
-        return share(self._held == 0) > 0.5 and 10 * self._held.sum() <= len(self.clock.rises)
-
-    @cached_property
-    def is_prompt(self) -> bool:
-        """It follows its transfer, or the next one follows it, as in a matrix that shifts ahead."""
-        leads = len(self.counts) >= HABIT and middle(self._waits) <= self.reach
-        return leads or middle(self.latches - self.lasts) <= self.reach
-
-    @cached_property
-    def is_brief(self) -> bool:
-        """A pulse of its own, and not the pause between two transfers that a chip select shows."""
-        longest = 3 * np.maximum(self._waits, self.clock.period)
-        return share((self.ends - self.latches <= longest) & (self.ends < self.line.end)) >= 0.5
-
-    def is_inside(self, other: "LatchedBus") -> bool:
+    def is_inside(self, other: "Bus") -> bool:
         """As a latch pulse is inside the blanking around it."""
         at = np.maximum(np.searchsorted(other.latches, self.latches, "right") - 1, 0)
-        starts, ends = other.latches[at], other.ends[at]
-        is_shorter = self.ends - self.latches < ends - starts
+        before, after = self.latches - other.latches[at], other._ends[at] - self._ends
         return (
             self.is_brief
             and other.is_brief
-            and share((starts <= self.latches) & (self.ends <= ends) & is_shorter) >= MOST
+            and share((before >= 0) & (after >= 0) & (before + after > 0)) >= MOST
         )
 
 
@@ -159,96 +103,76 @@ class Vote(NamedTuple):
     whole: float
     """The transfers that fit some chain, less half of the others."""
 
-    @property
-    def fills(self) -> bool:
-        return self.share >= 0.5
 
+def vote(bus: Bus, chain: Chain, selects: Sequence[Line] = ()) -> Vote:
+    """Each transfer votes for the length that it fills. One that is a clock or so out has half a vote.
 
-def vote(bus: Bus, chain: Chain, bank: Line | None = None) -> Vote:
-    """Each transfer votes for the length that it fills. One that is a clock or so out has half a vote."""
-    counts, units = bus.counts, np.full(len(bus.counts), chain.bits)
-    is_first = np.arange(len(counts)) == 0
-    if bank:
-        low = bus.clocks_while_low(bank)
-        counts, units = np.append(low, counts - low), np.repeat([chain.low_bank_bits, chain.bits], len(low))
-        kept = counts > _STRAY_CLOCKS
-        counts, units, is_first = counts[kept], units[kept], np.tile(is_first, 2)[kept]
+    The clocks under `selects` go to the chain's low bank, or to another device if it has none.
+    """
+    low = bus.clocks_under(selects) if selects else 0 * bus.counts
+    banks = [(bus.counts - low, chain.bits), (low, chain.low_bank_bits)][: 1 + bool(chain.low_bank_bits)]
+    counts, units = (
+        np.concatenate([each for each, _ in banks]),
+        np.repeat([bits for _, bits in banks], len(low)),
+    )
     lengths = np.clip((counts + units // 2) // units, 1, chain.longest)
     missed = np.abs(counts - lengths * units)
-    weights = np.select([missed == 0, missed <= 1 + units // 48], [1, 0.5], 0)
-    voters = np.ones(len(counts), bool)
-    if len(bus.counts) > 1 and bus.firsts[0] <= 1.25 * bus.clock.period:  # the capture starts inside it
-        voters[is_first & ((missed > 0) | (lengths < middle(lengths[~is_first])))] = False
+    voters = counts > _STRAY_CLOCKS
+    if len(low) > 1 and bus.firsts[0] <= _PAUSE * bus.period:  # the capture may start inside the first
+        voters[:: len(low)] &= ((missed == 0) & (lengths >= middle(lengths[voters][1:])))[:: len(low)]
+    weights = np.select(
+        [missed == 0, missed <= np.where(units > 4 * LEAST_CLOCKS, _STRAY_CLOCKS, 1)], [1, 0.5]
+    )
     votes = np.bincount(lengths, weights * voters, minlength=2)
     if not votes.any():
-        usual = np.clip(middle(counts / units), 1, chain.longest)
+        usual = np.clip(middle((counts / units)[voters]), 1, chain.longest)
         # Where levels are one sample long, clocks were lost, so the longer chain is the nearer.
-        has_lost_edges = 1 in np.diff(bus.clock.line.head().edges)
+        has_lost_edges = 1 in np.diff(bus.clock.head.edges)
         return Vote(sorted({ceil(usual), ceil(usual) if has_lost_edges else floor(usual)}), 0, 0)
     close = sorted(np.flatnonzero(votes > _RUNNER_UP * votes.max()).tolist(), key=lambda n: -votes[n])
-    fitting = weights > 0 if chain.bits > 1 else lengths == close[0]
-    whole = count(fitting) - count(~fitting & voters) // 2
-    return Vote(close[:4], float(votes.max() / count(voters)), max(whole, 0))
+    if bus.latch and 1 in np.diff(bus.latch.edges):  # pulses of one sample get lost, which joins transfers
+        close = [min(close)]
+    fits = (weights > 0 if chain.bits > 1 else lengths == close[0])[voters]
+    return Vote(close[:4], float(votes.max() / count(voters)), max(count(fits) - count(~fits) // 2, 0))
 
 
-def latches(clock: Clock, lines: Sequence[Line], chain: Chain, is_transparent: bool) -> list[Line]:
+def latches(clock: Line, lines: Sequence[Line], chain: Chain, is_transparent: bool) -> list[Bus]:
     """The likeliest. Blanking, reset and row lines also move once a transfer, or once in several."""
-    whole = {}
-    for line in lines:
-        if 0 < len(line.edges) <= len(clock.rises) // 2 + 4:
-            bus = LatchedBus(clock, line)
-            if not bus.is_plausible and clock.rests_for(line):
-                bus = other_selects(bus, without(lines, line), chain)[0]
-            if bus.is_plausible:
-                whole[bus] = vote(bus, chain).whole
-    most = max(whole.values(), default=0)
-    left = prefer(list(whole), lambda bus: bus.is_prompt and whole[bus] >= most / 2)
+    slow = [Bus(clock, line) for line in lines if 0 < len(line.edges) <= len(clock.rises) // 2 + 4]
+    whole = {bus: vote(bus, chain).whole for bus in slow if bus.is_plausible}
+    left = prefer(list(whole), lambda bus: bus.is_prompt and whole[bus] >= max(whole.values()) / 2)
     most = max((whole[bus] for bus in left), default=0)
-    # A chip select may frame each word of a chain that a pulse then latches.
+    # A chip select may frame each word of a chain that a high pulse then latches.
     frames = not any(bus.is_brief for bus in left if whole[bus] == most)
+    high = [bus for bus in left if bus.level and bus.is_brief]
     left = prefer(
-        left,
-        lambda bus: (
-            whole[bus] and (whole[bus] >= _RUNNER_UP * most - 1 or (frames and bus.level and bus.is_brief))
-        ),
+        left, lambda bus: whole[bus] and (whole[bus] >= _RUNNER_UP * most - 1 or (frames and bus in high))
     )
     # A low pulse is more often a reset, and latches nothing where the latch is open while high.
-    pulsed = max((whole[bus] for bus in left if bus.level and bus.is_brief), default=-1)
-    left = prefer(left, lambda bus: bus.level or (whole[bus] > pulsed and not is_transparent))[:_MOST_RIVALS]
-    return [bus.line for bus in prefer(left, lambda bus: not any(other.is_inside(bus) for other in left))]
+    beaten = np.inf if is_transparent else max((whole[bus] for bus in high), default=-1)
+    left = prefer(left, lambda bus: bus.level or whole[bus] > beaten)
+    return prefer(left, lambda bus: not any(other.is_inside(bus) for other in left))
 
 
-def other_selects(bus: LatchedBus, lines: Sequence[Line], chain: Chain) -> tuple[LatchedBus, list[Line]]:
-    """The bus without the clocks that come under another device's select, and those selects.
-
-    A select moves only between bursts, is high at each latch, and leaves transfers that fit as well.
-    """
-    selects: list[Line] = []
-    shared = bus.clock
+def other_selects(bus: Bus, lines: Sequence[Line], chain: Chain) -> list[Line]:
+    """Another device's select is high at each latch, moves between bursts, and leaves transfers that fit."""
+    bursts, found = Bus(bus.clock), list[Line]()
     for line in lines:
-        if not shared.rests_for(line):
-            continue
-        ours = line.at(bus.clock.rises)
-        if count(~ours) < LEAST_CLOCKS or not line.at(bus.latches).all():
-            continue
-        rest = LatchedBus(bus.clock.only(ours), bus.line)
-        is_as_long = len(rest.counts) >= max(len(bus.counts) - 1, 2)
-        if is_as_long and vote(rest, chain).share >= max(vote(bus, chain).share, MOST):
-            bus, selects = rest, [*selects, line]
-    return bus, selects
+        if line.at(bus.latches).all() and not line.idle and not bursts.shifting(line.edges).any():
+            before, after = vote(bus, chain, found), vote(bus, chain, [*found, line])
+            is_as_good = after.share >= max(before.share, MOST) and after.whole >= max(before.whole - 1, 2)
+            found += [line] * bool(is_as_good and bus.clocks_under([line]).max() >= LEAST_CLOCKS)
+    return found
 
 
 def bank_selects(bus: Bus, lines: Sequence[Line], chain: Chain) -> list[Line]:
-    """The lines that are low for just the clocks of the shorter bank, and so explain the transfers best."""
-    slow = [line for line in lines if not line.idle and bus.outpaces(line)]
-    tied_low = [line for line in lines if line.idle and not line.initial][:1]
-    plain, shares = vote(bus, chain).share, {}
-    for line in slow + tied_low:
-        low, votes = bus.clocks_while_low(line), vote(bus, chain, line)
-        miss = np.abs(low[low > _STRAY_CLOCKS] - votes.lengths[0] * chain.low_bank_bits)
-        is_cut = len(miss) == 1 and _STRAY_CLOCKS < low[0] < votes.lengths[0] * chain.low_bank_bits
-        if len(miss) and (is_cut or miss.min() <= _STRAY_CLOCKS) and votes.fills and votes.share >= plain:
+    """The lines that are low for just the clocks of the low bank, and so explain the transfers best."""
+    least, shares = max(vote(bus, chain).share, 0.5), {}
+    for line in filter(bus.outpaces, lines):
+        low, votes = bus.clocks_under([line]), vote(bus, chain, [line])
+        miss = low[low > _STRAY_CLOCKS] - votes.lengths[0] * chain.low_bank_bits
+        is_cut = len(miss) == 1 and miss[0] < 0 < low[0]
+        if (is_cut or (np.abs(miss) <= _STRAY_CLOCKS).any()) and votes.share >= least:
             shares[line] = votes.share
-    return prefer(
-        [line for line in shares if shares[line] == max(shares.values())], lambda line: not line.idle
-    )
+    best = [line for line in shares if shares[line] == max(shares.values())]
+    return [line for line in best if not line.idle] or best[:1]

@@ -7,12 +7,14 @@ from functools import cached_property
 from itertools import islice, product
 
 from ledtrace import reference
-from ledtrace.capture.model import Signal
-from ledtrace.chips import Profile
-from ledtrace.detect.lines import Line, by_name, without
+from ledtrace.chips import Pin, Profile, Role
+from ledtrace.detect.lines import Line, prefer, without
+from ledtrace.reference.wires import final_level
 
 Choices = dict[str, Sequence[Line | None]]
 """For each pin, the lines that it may be. None leaves it unconnected."""
+Fixed = Mapping[str, list[Line]]
+"""The lines that some pins must be one of, since the user or their names say so."""
 
 _MOST_WIRINGS = 64
 _CROWD = 32
@@ -29,6 +31,8 @@ class Fit(IntEnum):
     """Fits, as other things would. Chosen if there is no other guess."""
     SURE = 4
     """Fits as little else does. Hides the guesses that fit less well."""
+    FOREIGN = 5
+    """The reference knows it for a device that it must refuse, so nothing else may be made of it."""
 
 
 @dataclass(frozen=True)
@@ -68,17 +72,13 @@ class Guess:
 
     def overrides(self, request: Request) -> list[Line]:
         """The lines that are named for one of the chip's pins, and are wired to another or passed over."""
-        spare, found = without(request.lines, *self.pins.values()), []
+        named, found = by_name(request.lines, self.chip), []
+        claimed = {line.index for lines in named.values() for line in lines}
         for pin in self.chip.pins:
-            line = self.pins.get(pin.id)
-            if (
-                line
-                and pin.id not in request.given
-                and line.role is not pin.role
-                and pin.id not in by_name([line], self.chip)
-            ):
-                found += [line] * bool(line.role)
-                found += [other for other in spare if other.label.word in pin.names.split()]
+            line, meant = self.pins.get(pin.id), named.get(pin.id, [])
+            if line and pin.id not in request.given and line.index not in {other.index for other in meant}:
+                found += [line] * (line.index in claimed or line.role not in (pin.role, None))
+                found += without(meant, *self.pins.values())
         return found
 
 
@@ -87,7 +87,7 @@ def trial(
 ) -> reference.Model:
     """The reference's model of the part of the capture that all these lines cover."""
     end = min(line.end for line in pins.values())
-    signals = {pin: Signal(line.initial, line.until(end).edges) for pin, line in pins.items()}
+    signals = {pin: line.until(end) for pin, line in pins.items()}
     return reference.run([(chip.id, options)], signals, end, samplerate)[0]
 
 
@@ -101,3 +101,22 @@ def wirings(choices: Choices) -> Iterator[dict[str, Line]]:
         pins = {pin: line for pin, line in zip(choices, picked, strict=True) if line}
         if len({line.index for line in pins.values()}) == len(pins):
             yield pins
+
+
+def by_name(lines: Sequence[Line], chip: Profile) -> dict[str, list[Line]]:
+    """For each of the chip's pins that has any, the lines with one of its names."""
+    schemes = [{pin.id: _called(lines, pin, renumbered) for pin in chip.pins} for renumbered in (False, True)]
+    return max(({pin: found for pin, found in scheme.items() if found} for scheme in schemes), key=len)
+
+
+def _called(lines: Sequence[Line], pin: Pin, renumbered: bool) -> list[Line]:
+    words = ((renumbered and pin.renumbered) or pin.names).split()
+    found = prefer([line for line in lines if line.label.word in words], lambda line: not line.idle)
+    found = prefer(found, lambda line: line.role is pin.role)
+    for role in (Role.ENABLE, Role.PWM) if pin.role is Role.BLANK else ():
+        found = found or [line for line in lines if line.role is role]
+    if pin.role is Role.RESET:  # a test bench's own reset is often active high
+        return [line for line in found if line.label.word.endswith("B") or final_level(line)]
+    # A name that any bus has yields to another, and on MISO another device may answer.
+    exact = [line for line in found if not line.label.is_vague]
+    return exact if exact or pin.role is Role.ECHO else found

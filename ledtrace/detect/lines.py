@@ -2,38 +2,44 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ledtrace.capture.model import MOST_AT_ONCE, Capture, Samples, has_bit, with_flips
+from ledtrace.capture.model import MOST_AT_ONCE, Capture, Samples, Signal, has_bit, with_flips
 from ledtrace.capture.names import selectors
-from ledtrace.chips import Pin, Profile, Role
+from ledtrace.chips import Role
 from ledtrace.detect.names import Label, label
+from ledtrace.reference.wires import Flags, edges_to
 
-MOST_CHANNELS = 1024
-_EDGES_IN_ALL = 1 << 22
-"""Shared out among the channels, to bound time and memory."""
+MOST = 0.75
+"""The share of the events that a habit of the firmware shows in, with room for a fault and a cut."""
+HABIT = 3
+"""Events that show a habit, and not chance."""
+MOST_CHANNELS, _EDGES_IN_ALL = 1024, 1 << 22
+"""That are kept, to bound time and memory."""
 _EDGES_A_CHANNEL = 1 << 13, 1 << 17
 """The least and the most. The most holds four transfers to a chain of 16,384 bits."""
-GLANCE = 4096
+_GLANCE = 4096
 """Edges that are enough to tell what kind of signal a line carries."""
+_CODE_JITTER, _TIMER_JITTER = 0.45, 0.03
+"""By how much the pulses of a loop differ, and those of a timer."""
 
-Flags = NDArray[np.bool_]
 _Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class Line(Signal):
     index: int
     name: str
     """As `-P` takes it."""
     label: Label
-    initial: int
-    edges: Samples
     end: int
     """The sample up to which `edges` is complete."""
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
 
     @property
     def idle(self) -> bool:
@@ -44,60 +50,49 @@ class Line:
         """What its name says that it is."""
         return self.label.role
 
-    def edges_to(self, level: int) -> Samples:
-        return self.edges[int(self.initial == level) :: 2]
+    @cached_property
+    def rises(self) -> Samples:
+        return np.ascontiguousarray(edges_to(self, 1))
+
+    @cached_property
+    def head(self) -> "Line":
+        return self.until(int(self.edges[_GLANCE])) if len(self.edges) > _GLANCE else self
+
+    @cached_property
+    def runs_freely(self) -> bool:
+        """An oscillator or a timer's output, which no pause between transfers disturbs."""
+        return len(self.rises) > HABIT and bool(alike(np.diff(self.head.rises), _TIMER_JITTER).all())
+
+    def steady_period(self, least_periods: int) -> float:
+        """If most periods are as long as the one before; else 0. A bus clock's are, but it keeps pausing."""
+        best = 0.0, 0.0
+        for level in (0, 1):  # a change of duty moves only one of the two edges
+            periods = np.diff(edges_to(self.head, level))
+            is_steady = np.abs(np.diff(periods)) <= periods[1:] * _TIMER_JITTER + 1
+            pauses = count(periods[1:-1] > (1 + _CODE_JITTER) * np.maximum(periods[:-2], periods[2:]))
+            if (
+                len(periods) >= least_periods
+                and share(is_steady) > 0.5
+                and pauses <= max(4, len(periods) / 100)
+            ):
+                best = max(best, (share(is_steady), middle(periods[1:][is_steady])))
+        return best[1]
 
     def at(self, samples: Samples) -> Flags:
         """Whether it is high in each of the samples."""
-        high: Flags = (self.edges.searchsorted(samples, "right") & 1) != self.initial
-        return high
-
-    def stays(self, level: int) -> tuple[Samples, Samples]:
-        """The starts and ends of its highs or lows, cut ones included."""
-        bounds = np.concatenate(([0], self.edges, [self.end]))
-        first = int(self.initial != level)
-        return bounds[first:-1:2], bounds[first + 1 :: 2]
-
-    def widths(self, level: int) -> Samples:
-        """The lengths of its uncut highs or lows."""
-        return np.diff(self.edges)[int(self.initial == level) :: 2]
+        return (self.edges.searchsorted(samples, "right") & 1) != self.initial
 
     def until(self, end: int) -> "Line":
-        if end >= self.end:
-            return self
-        return replace(self, edges=self.edges[: np.searchsorted(self.edges, end)], end=end)
-
-    def head(self, edges: int = GLANCE) -> "Line":
-        return self.until(int(self.edges[edges])) if len(self.edges) > edges else self
+        return (
+            replace(self, edges=self.edges[: self.edges.searchsorted(end)], end=end)
+            if end < self.end
+            else self
+        )
 
 
 def without(lines: Sequence[Line], *taken: Line | None) -> list[Line]:
     indexes = {line.index for line in taken if line}
     return [line for line in lines if line.index not in indexes]
-
-
-def by_name(lines: Sequence[Line], chip: Profile) -> dict[str, list[Line]]:
-    """For each of the chip's pins that has any, the lines with one of its names."""
-    schemes = [
-        {pin.id: found for pin in chip.pins if (found := _called(lines, pin, renumbered))}
-        for renumbered in (False, True)
-    ]
-    return max(schemes, key=len)
-
-
-def _called(lines: Sequence[Line], pin: Pin, renumbered: bool) -> list[Line]:
-    found = [
-        line for line in lines if line.label.word in ((renumbered and pin.renumbered) or pin.names).split()
-    ]
-    if pin.role is Role.BLANK:
-        found = found or [line for line in lines if line.role is Role.ENABLE]
-        return found or [line for line in lines if line.role is Role.PWM]
-    if pin.role is Role.RESET:  # a test bench's own reset is often active high
-        return [line for line in found if line.label.word.endswith("B") or line.at(np.array([line.end]))[0]]
-    # A name that any bus has yields to another, and on MISO another device may answer.
-    found = prefer(found, lambda line: not line.idle)
-    exact = [line for line in found if not line.label.is_vague]
-    return exact if exact or pin.role is Role.ECHO else found
 
 
 def prefer(items: Sequence[_Item], test: Callable[[_Item], object]) -> list[_Item]:
@@ -119,11 +114,10 @@ def middle(values: NDArray[Any]) -> float:
     return float(np.partition(values, half)[half]) if len(values) else 0.0
 
 
-def alike(lengths: Samples, tolerance: float) -> Flags:
+def alike(lengths: Samples, tolerance: float = _CODE_JITTER) -> Flags:
     """Which lengths are the usual one, give or take a share of it and a sample."""
     usual = middle(lengths)
-    close: Flags = np.abs(lengths - usual) <= usual * tolerance + 1
-    return close
+    return np.abs(lengths - usual) <= usual * tolerance + 1
 
 
 def survey(capture: Capture, wanted: Sequence[int]) -> list[Line]:
@@ -141,7 +135,9 @@ def survey(capture: Capture, wanted: Sequence[int]) -> list[Line]:
         named = [bit for bit, index in enumerate(group) if labels[index].role]
         signals, end = _first_edges(capture, group, most + 1, named)
         for index, (initial, edges) in zip(group, signals, strict=True):
-            line = Line(index, names[index], labels[index], initial, edges, end).head(most)
+            line = Line(initial, edges, index, names[index], labels[index], end).until(
+                int(edges[most:].min(initial=end))
+            )
             words = seen.setdefault((initial, hash(edges.tobytes())), set())
             if line.idle or index in wanted or not words or line.label.word not in words | {""}:
                 lines.append(line)

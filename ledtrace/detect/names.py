@@ -65,7 +65,7 @@ def _word(name: str) -> str:
     words = re.findall(r"[A-Z0-9]+", _CAMEL_HUMP.sub(" ", name).upper())
     pairs = [word for pair in pairwise(words) for word in _spellings("".join(pair)) if word in roles]
     singles = [spelt for word in words for spelt in _spellings(word) if spelt in roles]
-    known = [word for word in pairs if word[-1].isdigit()] or pairs + singles
+    known = pairs or singles
     if "[" in name:  # row[3] is a row, but one bit of data[7:0] is no serial line
         known = [word for word in known if word[-1].isdigit()]
     return min(known, key=lambda word: (len(word) == 1, _precedence(roles[word])), default="")

@@ -1,13 +1,13 @@
-"""What is special to a chip with several data lines, as a colour panel is."""
-
-from collections.abc import Mapping
+"""What is special to panels: several data lines, a binary address or a row register, and foreign drivers."""
 
 import numpy as np
 
 from ledtrace.chips import Profile, Role
-from ledtrace.detect.bus import MOST, Bus, Clock, LatchedBus
-from ledtrace.detect.guess import Fit, Guess, Request, trial
-from ledtrace.detect.lines import Flags, Line, count, without
+from ledtrace.detect.bus import Bus
+from ledtrace.detect.guess import Fit, Fixed, Guess, Request, trial
+from ledtrace.detect.lines import MOST, Line, count, middle, without
+from ledtrace.detect.names import is_own
+from ledtrace.reference.wires import Flags
 
 _LEAST_ADDRESS_BITS = 2
 """Any line that changes at each latch would pass for one."""
@@ -18,11 +18,15 @@ def is_panel(chip: Profile) -> bool:
 
 
 def completed(request: Request, chip: Profile, named: dict[str, list[Line]]) -> dict[str, list[Line]]:
-    """Without address lines that never move, and with a line for the first colour, which is required."""
-    if not is_panel(chip):
-        return named
+    """With a row register only if whole, no address line that never moves, and the required first colour."""
+    register = chip.pins_of(Role.ROW_CLOCK) + chip.pins_of(Role.ROW_DATA)
+    taken = [line for pin in register for line in named[pin]] if set(register) <= named.keys() else []
+    pins = {pin: lines if taken else [] for pin, lines in named.items() if pin in register}
+    pins |= {pin: without(lines, *taken) for pin, lines in named.items() if pin not in register}
     rows, (first, *others) = chip.pins_of(Role.ROW), chip.pins_of(Role.DATA)
-    pins = {pin: lines for pin, lines in named.items() if not (pin in rows and lines[0].idle)}
+    pins = {
+        pin: lines for pin, lines in pins.items() if lines and not (others and pin in rows and lines[0].idle)
+    }
     probed = [pin for pin in others if pin in pins]
     if probed and first not in {*pins, *request.given}:
         dark = [line for line in request.lines if line.idle and not line.initial and not line.role]
@@ -31,9 +35,11 @@ def completed(request: Request, chip: Profile, named: dict[str, list[Line]]) -> 
 
 
 def by_signals(
-    chip: Profile, bus: Bus, busy: list[Line], lines: list[Line], fixed: Mapping[str, list[Line]]
+    chip: Profile, bus: Bus, busy: list[Line], lines: list[Line], fixed: Fixed
 ) -> tuple[dict[str, list[Line]], list[str]]:
     """The address, and the `busy` lines as the colours, where neither has a name. And remarks on that."""
+    if not is_panel(chip):
+        return {}, []
     rows, colours = chip.pins_of(Role.ROW), chip.pins_of(Role.DATA)
     address = [] if fixed.keys() & rows else _address(bus, lines)
     pins, remarks = {pin: [line] for pin, line in zip(rows, address, strict=False)}, []
@@ -43,14 +49,10 @@ def by_signals(
     return pins, remarks
 
 
-def is_evident(chip: Profile, pins: Mapping[str, list[Line]]) -> bool:
-    """One data line with an address may as well be a shift register beside a row decoder."""
-    return chip.pins_of(Role.DATA)[1] in pins and chip.pins_of(Role.ROW)[0] in pins
-
-
 def _address(bus: Bus, lines: list[Line]) -> list[Line]:
     """Lines that count in binary from latch to latch, the lowest bit first: each flips as the last falls."""
-    steps = {line: np.diff(line.at(bus.latches).astype(int)) for line in lines if bus.outpaces(line)}
+    latches = bus.latches[bus.counts == middle(bus.counts)]
+    steps = {line: np.diff(line.at(latches).astype(int)) for line in lines if bus.outpaces(line)}
     steps = {line: step for line, step in steps.items() if step.any()}
     best: list[Line] = []
     for line in steps:
@@ -67,18 +69,19 @@ def _match(ours: Flags, theirs: Flags) -> bool:
     return count(ours & theirs) >= MOST * count(ours | theirs)
 
 
-def of_another_kind(
-    request: Request, chip: Profile, clock: Clock, fixed: Mapping[str, list[Line]]
-) -> list[Guess]:
+def of_another_kind(request: Request, chip: Profile, clock: Line, fixed: Fixed) -> list[Guess]:
     """The chip, if its reference knows the clock and latch for those of drivers that it must refuse."""
-    (latch_pin,), data_pin = chip.pins_of(Role.LATCH), chip.pins_of(Role.DATA)[0]
-    latches = [line for line in fixed.get(latch_pin, []) if not line.label.is_vague]
-    if not latches or not LatchedBus(clock, latches[0]).holds_clocks:
+    data_pin = chip.pins_of(Role.DATA)[0]
+    latches = [
+        line for pin in chip.pins_of(Role.LATCH) for line in fixed.get(pin, []) if not line.label.is_vague
+    ]
+    has_other_data = any(line.role is Role.DATA and not is_own(line.label, chip) for line in request.lines)
+    if not (is_panel(chip) and latches) or has_other_data or not Bus(clock, latches[0]).held.any():
         return []
-    pins = {pin: lines[0] for pin, lines in fixed.items()} | {chip.pins_of(Role.CLOCK)[0]: clock.line}
+    pins = {pin: lines[0] for pin, lines in fixed.items()} | {chip.pins_of(Role.CLOCK)[0]: clock}
     spare = sorted(without(request.lines, *pins.values()), key=lambda line: line.idle)
     pins = dict(zip([data_pin], spare, strict=False)) | pins
     is_foreign = data_pin in pins and any(
         doubt.cause == "other-chip" for doubt in trial(chip, pins, {}, request.samplerate).doubts()
     )
-    return [Guess(chip, Fit.SURE, pins)] if is_foreign else []
+    return [Guess(chip, Fit.FOREIGN, pins)] if is_foreign else []

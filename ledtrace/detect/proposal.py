@@ -1,21 +1,21 @@
-"""One way to read a clocked bus as a chip, and how well it fits: the table of docs/detection.md."""
+"""One way to read a bus as a chip, and how well it fits: the table of docs/detection.md."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from ledtrace import reference
-from ledtrace.chips import Profile, Role
-from ledtrace.detect import side_pins
-from ledtrace.detect.bus import HABIT, MOST, Bus, LatchedBus, Vote
-from ledtrace.detect.data import Timing, runs_freely
-from ledtrace.detect.guess import Choices, Fit, Guess, Request, results, trial, wirings
-from ledtrace.detect.lines import Line
+from ledtrace.chips import Chain, Profile, Role
+from ledtrace.detect import data, panel, side_pins
+from ledtrace.detect.bus import Bus, vote
+from ledtrace.detect.guess import Choices, Fit, Fixed, Guess, Request, results, trial, wirings
+from ledtrace.detect.lines import HABIT, MOST, Line, without
 from ledtrace.detect.names import is_own
+from ledtrace.reference import model_class
 
 BUS = Role.CLOCK, Role.DATA, Role.LATCH
-_TRIAL_TRANSFERS = 64
+ANY_LENGTH = Chain("", 1)
+_MOST_SOURCES, _TRIAL_TRANSFERS = 12, 64
+"""That are tried, to bound the time."""
 
 
 class Merit(NamedTuple):
@@ -27,148 +27,171 @@ class Merit(NamedTuple):
     has_both_banks: bool
 
 
-@dataclass(eq=False)
 class Proposal:
-    request: Request
-    chip: Profile
-    fixed: Mapping[str, list[Line]]
-    """The lines that some pins must be one of, since the user or their names say so."""
-    bus: Bus
-    core: dict[Role, Line]
-    """The clock and the data, and any latch and bank select."""
-    votes: Vote
-    length: int
-    timing: Timing
-    echoes: list[Line]
-    spare: list[Line]
-    remarks: list[str]
+    """`selects` is the bank's, or other devices'. `free` holds the lines that are left, and not `fixed`."""
 
-    @cached_property
-    def is_named(self) -> bool:
-        return any(lines[0].role for lines in self.fixed.values()) and all(
-            self.core[role].role is role for role in BUS if role in self.core
+    def __init__(
+        self, request: Request, chip: Profile, fixed: Fixed, bus: Bus, selects: list[Line], free: list[Line]
+    ) -> None:
+        self.request, self.chip, self.bus, self._selects = request, chip, bus, selects
+        self._chain = chip.chain or ANY_LENGTH
+        self.votes = vote(bus, self._chain, selects)
+        self._timings = data.data_lines(bus, free)
+        busy = [line for line, timing in self._timings.items() if timing.is_proven]
+        guessed, self.remarks = panel.by_signals(chip, bus, busy, free, fixed)
+        self.fixed = {**guessed, **fixed}
+        self._free = without(free, *(lines[0] for lines in guessed.values()))
+        self._busy = busy
+        pin = chip.pins_of(Role.DATA)[0]
+        # A name on an idle channel must not hide the data, but words of all zeros leave no trace.
+        is_doubted = busy and pin not in request.given and not panel.is_panel(chip)
+        named = [line for line in self.fixed.get(pin, []) if not (line.idle and is_doubted)]
+        self._sources = (named or list(self._timings) or [line for line in free if line.idle])[:_MOST_SOURCES]
+        timings = (self._timings.get(line) or data.timing(bus, line) for line in self._sources)
+        self.timing = max(timings, default=data.Timing(False, False, False, 0))
+        roles = {Role.CLOCK: [bus.clock], Role.LATCH: [bus.latch] if bus.latch else [], Role.BANK: selects}
+        self._core = {pin: lines for role, lines in roles.items() for pin in chip.pins_of(role) if lines}
+        self.is_named = bool(fixed and named) and all(
+            line.role is role
+            for role in BUS
+            for line in (roles | {Role.DATA: [line for line in named if line.role or not line.idle]})[role]
         )
-
-    @cached_property
-    def has_own_name(self) -> bool:
-        return self.is_named and has_own_name(self.chip, self.fixed)
-
-    @cached_property
-    def merit(self) -> Merit:
-        bank, bus = self.core.get(Role.BANK), self.bus
-        has_both = bool(bank and self.votes.fills and 0 < bus.clocks_while_low(bank).sum() < bus.counts.sum())
-        pauses = not runs_freely(bus.clock.line)
-        return Merit(self._fit_by_signals(pauses, has_both), self.timing.is_proven, pauses, has_both)
+        self.has_own_name = self.is_named and has_own_name(chip, fixed)
+        low = bus.clocks_under(selects).sum() if selects and self._chain.low_bank_bits else 0
+        has_both, pauses = (
+            bool(self.votes.share >= 0.5 and 0 < low < bus.counts.sum()),
+            not bus.clock.runs_freely,
+        )
+        self.merit = Merit(self._fit_by_signals(pauses, has_both), self.timing.is_proven, pauses, has_both)
 
     @cached_property
     def fit(self) -> Fit:
-        least = Fit.FAINT if self.request.is_chip_given else Fit.NONE
         by_names = self._fit_by_names() if self.is_named else Fit.NONE
-        fit = max(least, by_names, self.merit.fit)
+        is_misnamed = (
+            self.bus.clock.role is Role.CLOCK
+            and self.bus.latch
+            and self.bus.latch.role not in (Role.LATCH, None)
+        )
+        by_signals = min(self.merit.fit, Fit.LOOSE) if is_misnamed else self.merit.fit
+        fit = max(by_names, by_signals, Fit.FAINT if self.request.is_chip_given else Fit.NONE)
         # A latch that is named and stuck decodes nothing, and is what its user wants to be shown.
-        return fit if not fit or by_names is Fit.SURE or self.clean is not None else Fit.NONE
+        return fit if fit and self._sources and (by_names is Fit.SURE or self.clean is not None) else Fit.NONE
 
     def _fit_by_signals(self, pauses: bool, has_both_banks: bool) -> Fit:
         request, bus, votes, timing = self.request, self.bus, self.votes, self.timing
-        if not isinstance(bus, LatchedBus):
-            is_serial = votes.fills and timing.is_proven and (len(bus.counts) > 1 or request.is_chip_given)
-            return Fit.LOOSE if is_serial else Fit.NONE
+        fills = votes.share >= 0.5
+        if not bus.latch:
+            return (
+                Fit.LOOSE
+                if fills and timing.is_proven and (len(bus.counts) > 1 or request.is_chip_given)
+                else Fit.NONE
+            )
         # Any slow line cuts a free-running clock into transfers, and any of many lines may fit once.
-        is_cut = not pauses and bus.stops[:1].sum() < len(bus.clock.rises)
+        is_cut = not pauses and bus.counts[:1].sum() < len(bus.rises)
         is_chance = votes.whole <= (HABIT if is_cut else int(request.is_crowded))
-        if is_chance and request.is_crowded:
-            return Fit.NONE
-        is_upright = bus.level or not may_lack_latch(self.chip)
-        is_pulsed = is_upright and bus.is_pulsed
-        if votes.fills and timing.follows and bus.is_plausible and not is_chance:
-            if has_both_banks or (is_pulsed and bus.is_clear and not bus.line.label.is_vague):
+        is_upright = bus.is_plausible and (bus.level or not needs_high_pulse(self.chip))
+        is_pulsed = is_upright and bus.is_brief and (bus.is_prompt or len(bus.counts) >= HABIT)
+        is_clear = is_pulsed and 2 * bus.held.sum() < len(bus.held)
+        if fills and timing.follows and bus.is_plausible and not is_chance:
+            if has_both_banks or (is_clear and not bus.latch.label.is_vague):
                 return Fit.SURE
             # The latch is like a chip select, so this may be any SPI device, and most of those answer.
-            answers = not self.echoes and any(line.role is Role.ECHO for line in request.active)
-            if (
-                is_upright
-                and bus.is_prompt
-                and votes.share >= MOST
-                and len(bus.counts) >= HABIT
-                and not answers
-            ):
+            answers = any(line.role is Role.ECHO for line in request.active) and not self.lines(Role.ECHO)
+            if is_upright and bus.is_prompt and votes.share >= MOST and votes.whole >= HABIT and not answers:
                 return Fit.LIKELY
-        if votes.fills:
-            return Fit.LOOSE if timing.follows or is_pulsed else Fit.NONE
-        return (
-            Fit.LOOSE if is_pulsed and bus.is_clear and timing.is_proven and self._nears_a_bank else Fit.NONE
+        is_loose = (
+            (timing.follows or is_pulsed) if fills else is_clear and timing.is_proven and self._nears_a_bank
         )
+        return Fit.LOOSE if is_loose and not (is_chance and request.is_crowded) else Fit.NONE
 
     def _fit_by_names(self) -> Fit:
-        latch, votes = self.bus.latch, self.votes
-        if not latch and self.has_own_name and votes.share and self.timing.is_clocked:
+        latch, share = self.bus.latch, self.votes.share
+        if self.timing.is_clocked and latch and not latch.label.is_vague:
+            return (
+                Fit.SURE
+                if self.has_own_name or share >= 1 - MOST
+                else Fit.LOOSE
+                if self._nears_a_bank
+                else Fit.NONE
+            )
+        if self.timing.is_clocked and not latch and self.has_own_name and share:
             return Fit.LIKELY
-        if not latch or latch.label.is_vague or not self.timing.is_clocked:
-            return Fit.LOOSE if votes.fills else Fit.NONE
-        if self.has_own_name or votes.share >= 1 - MOST:
-            return Fit.SURE
-        return Fit.LOOSE if self._nears_a_bank else Fit.NONE
+        return Fit.LOOSE if share >= 0.5 else Fit.NONE
 
     @property
     def _nears_a_bank(self) -> bool:
-        return not self.chip.chain or self.bus.counts.max(initial=0) >= MOST * self.chip.chain.low_bank_bits
+        return self.bus.counts.max(initial=0) >= MOST * self._chain.low_bank_bits
 
     @cached_property
-    def _options(self) -> dict[str, str]:
+    def _lengths(self) -> list[int]:
+        return [self.request.length] if self.request.length else self.votes.lengths
+
+    def _options(self, length: int) -> dict[str, str]:
         """A length whose default is 0 is left to the decoder, which then also warns of spare clocks."""
-        chain, bus = self.chip.chain, self.bus
-        is_needed = chain and reference.model_class(self.chip.id).defaults.get(chain.option) != 0
         words = {pin: lines[0].label.word for pin, lines in self.fixed.items()}
-        others = self.chip.options(words, isinstance(bus, LatchedBus) and bus.is_pulsed and not bus.level)
-        return {**({chain.option: str(self.length)} if chain and is_needed else {}), **others}
-
-    @cached_property
-    def _pins(self) -> dict[str, Line]:
-        return {self.chip.pins_of(role)[0]: line for role, line in self.core.items()}
+        others = self.chip.options(words, self.bus.is_brief and not self.bus.level)
+        is_needed = model_class(self.chip.id).defaults.get(self._chain.option)
+        return {**({self._chain.option: str(length)} if is_needed else {}), **others}
 
     @cached_property
     def clean(self) -> float | None:
         """The share of the reference's results that have no warning. None if it decodes nothing."""
-        clock, ends = self.bus.clock.line, self.bus.firsts[_TRIAL_TRANSFERS:]
-        pins = self._pins | {self.chip.pins_of(Role.CLOCK)[0]: clock.until(int(ends.min(initial=clock.end)))}
-        model = trial(self.chip, pins, self._options, self.request.samplerate)
+        end = int(self.bus.firsts[_TRIAL_TRANSFERS:].min(initial=self.bus.clock.end))
+        pins = {pin: lines[0].until(end) for pin, lines in self._core.items()}
+        pins[self.chip.pins_of(Role.DATA)[0]] = self._sources[0]
+        model = trial(self.chip, pins, self._options(self._lengths[0]), self.request.samplerate)
         return max(1 - sum(map(len, model.warnings())) / results(model), 0) if results(model) else None
 
+    def _echoes(self, length: int) -> dict[Line, list[Line]]:
+        """The sources that are no copy of another, each with the lines that repeat it."""
+        rises, chain = self.bus.rises, self._chain
+        registers = [(rises, length * chain.bits)]
+        if self._selects and chain.low_bank_bits:
+            high = self._selects[0].at(rises)
+            registers = [(rises[high], length * chain.bits), (rises[~high], length * chain.low_bank_bits)]
+        found = {line: data.echoes(line, without(self._free, line), registers) for line in self._sources}
+        # With one word sent over and over, each of the two repeats the other.
+        copies = [copy for line in found for copy in found[line] if line not in found.get(copy, [])]
+        return {line: found[line] for line in without(list(found), *copies)}
+
     @cached_property
-    def _wiring(self) -> tuple[Choices, list[str]]:
-        found, remarks = side_pins.choices(
-            self.request, self.chip, self.bus, self.spare, self.echoes, self.fixed
-        )
-        if self.is_named:  # who names the bus names the chip's other pins too
-            found = {
-                pin: [x for x in lines if None not in lines or not x or x.role]
-                for pin, lines in found.items()
-            }
-        return {**found, **self.fixed} | {pin: [line] for pin, line in self._pins.items()}, remarks
+    def _choices(self) -> list[tuple[int, Choices]]:
+        spare = without(self._free, *self._busy)
+        side, remarks = side_pins.choices(self.request, self.chip, self.bus, spare, self.fixed, self.is_named)
+        self.remarks += remarks
+        found: list[tuple[int, Choices]] = []
+        for length in self._lengths:
+            for source, echoes in self._echoes(length).items():
+                ends: Choices = {pin: echoes or [None] for pin in self.chip.pins_of(Role.ECHO)}
+                data_pin = self.chip.pins_of(Role.DATA)[0]
+                found.append((length, {**side, **ends, **self.fixed, **self._core, data_pin: [source]}))
+        return found
 
     def lines(self, *roles: Role) -> set[int]:
-        """Those that must be on pins of these roles."""
-        if set(roles) <= set(BUS) and len(self.chip.pins_of(Role.DATA)) == 1:
-            return {self.core[role].index for role in roles if role in self.core}
-        choices = [self._wiring[0].get(pin, []) for role in roles for pin in self.chip.pins_of(role)]
-        return {line.index for lines in choices if None not in lines for line in lines if line}
+        """Those that a pin of these roles may be on, and cannot do without."""
+        pins = [pin.id for pin in self.chip.pins if pin.role in roles]
+        each = [choices.get(pin, []) for _, choices in self._choices for pin in pins]
+        return {line.index for lines in each if None not in lines for line in lines if line}
 
-    def agrees_with(self, other: "Proposal") -> bool:
-        both = ((self.lines(role), other.lines(role)) for role in Role)
-        return all(ours & theirs for ours, theirs in both if ours and theirs)
-
-    def guesses(self) -> list[Guess]:
-        choices, remarks = self._wiring
-        remarks = [*self.remarks, *remarks, *["no chain length fits the transfers"] * (not self.votes.share)]
-        if self.chip.chain and self.chip.chain.option not in self._options and self.votes.fills:
-            remarks.append(f"{self.chip.chain.option} {self.length}")
-        return [Guess(self.chip, self.fit, pins, self._options, remarks) for pins in wirings(choices)]
+    def guesses(self) -> Iterator[Guess]:
+        for length, choices in self._choices:
+            options = self._options(length)
+            remarks = [f"the clocks under {line.name} are another device's" for line in self._selects]
+            remarks = [] if self._chain.low_bank_bits else remarks
+            if self._chain.option and self._chain.option not in options:
+                remarks.append(f"{length} clocks a transfer")
+            remarks += self.remarks + ["no chain length fits the transfers"] * (not self.votes.share)
+            yield from (Guess(self.chip, self.fit, pins, options, remarks) for pins in wirings(choices))
 
 
-def has_own_name(chip: Profile, pins: Mapping[str, list[Line]]) -> bool:
+def has_own_name(chip: Profile, pins: Fixed) -> bool:
     return any(is_own(line.label, chip) for lines in pins.values() for line in lines)
 
 
 def may_lack_latch(chip: Profile) -> bool:
-    """Such a chip's latch can be tied high, since it is open while high."""
-    return not set(chip.pins_of(Role.LATCH)) & set(reference.model_class(chip.id).required)
+    return not set(chip.pins_of(Role.LATCH)) & set(model_class(chip.id).required)
+
+
+def needs_high_pulse(chip: Profile) -> bool:
+    """A latch that can be tied high is open while high, unless the chip has an option for a low pulse."""
+    return may_lack_latch(chip) and not chip.options({}, True)

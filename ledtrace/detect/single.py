@@ -1,251 +1,173 @@
 """Guesses of a chip on one wire, which carries trains of pulses or PWM."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ledtrace.chips import Profile, Role
 from ledtrace.detect import data
-from ledtrace.detect.bus import MOST, Clock, ticks
-from ledtrace.detect.guess import Choices, Fit, Guess, Request, results, trial, wirings
-from ledtrace.detect.lines import Line, alike, by_name, count, middle, share, without
+from ledtrace.detect.bus import LEAST_CLOCKS, Bus, ticks
+from ledtrace.detect.guess import Choices, Fit, Guess, Request, by_name, results, trial, wirings
+from ledtrace.detect.lines import HABIT, MOST, Line, alike, count, middle, share, without
 from ledtrace.reference import Model, Rule
+from ledtrace.reference.wires import pulses, stays
 
-_LONGEST_PULSE = 1e-3
-"""In seconds. A longer low switches the chip off."""
-_LEAST_GAP = 120e-6
-"""In seconds. A shorter high does not end a train, however quick the pulses are."""
+_LONGEST_PULSE, _LEAST_GAP = 1e-3, 120e-6
+"""In seconds. A longer low switches the chip off, and a shorter high does not end a train."""
 _LONGEST_TRAIN = 80
 """Pulses. Nobody sends a larger number by counting."""
-_PULSE_SPREAD = 0.4
-_PWM_JITTER = 0.03
 _FAR = 2
 """A time that is out by this factor is no slip in a delay loop."""
 _DECISIVE = 3
 """Points. One wrong delay costs two at most, so it never decides between two chips."""
 _PWM_NEAR, _PWM_FAR = 1.3, 10
 """The factors beyond a chip's frequencies up to which PWM is chosen, and offered."""
-_MOST_PARTNERS = 32
-_MOST_ENABLE_EDGES = 16
+_SELDOM = 0.1
+"""The share of the events that faults and changes of setting account for."""
+_MOST_PARTNERS, _MOST_ENABLE_EDGES = 32, 16
 
 
 def guesses(request: Request) -> list[Guess]:
-    chips = [chip for chip in request.chips if not chip.pins_of(Role.CLOCK)]
+    chips = {chip.id: chip for chip in request.chips if not chip.pins_of(Role.CLOCK)}
     partners = sorted(request.active, key=lambda line: (not line.role, -len(line.edges)))[:_MOST_PARTNERS]
-    clocks = [Clock(line.head()) for line in partners if chips and ticks(line) and not data.runs_freely(line)]
     found: list[Guess] = []
     for line in request.active if chips else []:
-        fits = _fits(request, chips, _without_spikes(line.head()))
-        if fits and not _is_on_a_bus(line, partners, clocks):
-            found += [
-                guess
-                for chip in chips
-                if chip.id in fits
-                for guess in _wired(request, chip, line, fits[chip.id])
-            ]
-    if chips and request.is_chip_given and not found:
-        chip = chips[0]
-        lines = [
-            line
-            for line in request.active
-            if len(request.active) == 1 or results(_model(request, chip, line))
-        ]
-        found = [guess for line in lines for guess in _wired(request, chip, line, Fit.FAINT)]
+        fits = _fits(request, list(chips.values()), line.head)
+        if fits and not any(_share_a_bus(line.head, other.head) for other in without(partners, line)):
+            found += [guess for id_ in sorted(fits) for guess in _wired(request, chips[id_], line, fits[id_])]
+    for chip in chips.values() if request.is_chip_given and not found else []:
+        for line in request.active:
+            if len(request.active) == 1 or results(_model(request, chip, line.head)):
+                found += _wired(request, chip, line, Fit.FAINT)
     return found
 
 
-def _without_spikes(line: Line) -> Line:
-    """A level of one sample is no pulse of the firmware's where most are far longer."""
-    lengths = np.diff(line.edges)
-    at = np.flatnonzero(lengths == 1)
-    is_rare = len(at) <= max(2, len(lengths) / 20) and not (np.diff(at) == 1).any()
-    if not is_rare or min(middle(lengths[::2]), middle(lengths[1::2])) < 4:
-        return line
-    return replace(line, edges=np.delete(line.edges, np.append(at, at + 1)))
-
-
 def _model(request: Request, chip: Profile, line: Line) -> Model:
-    return trial(chip, {chip.pins[0].id: line.head()}, {}, request.samplerate)
+    return trial(chip, {chip.pins[0].id: line}, {}, request.samplerate)
 
 
 def _fits(request: Request, chips: Sequence[Profile], line: Line) -> dict[str, Fit]:
     """A name settles what the signal leaves open, and is only offered where the signal speaks against it."""
-    fits = _by_signal(request, chips, line) if request.samplerate else {}
+    fits, is_no_pwm = _counting(request, [chip for chip in chips if chip.pins_of(Role.PULSES)], line)
+    dimmers = {chip.id: fit for chip in chips if not is_no_pwm and (fit := _dimming(request, chip, line))}
+    if dimmers and (Fit.SURE not in fits.values() or Fit.LIKELY in dimmers.values()):
+        fits = {chip: Fit.LIKELY for chip, fit in fits.items() if fit > Fit.LOOSE} | dimmers
     chip = next((chip for chip in chips if chip.pins[0].id in by_name([line], chip)), None)
     if not chip:
-        return {chip: min(fit, Fit.LOOSE) for chip, fit in fits.items()} if line.label.is_vague else fits
+        return (
+            {chip: min(fit, Fit.LOOSE) for chip, fit in fits.items()}
+            if line.label.is_vague or line.role is Role.CLOCK
+            else fits
+        )
     if chip.id in fits:
         return {chip.id: Fit.SURE}
-    if Fit.SURE in fits.values() or (Fit.LIKELY in fits.values() and len(line.edges) > 2 * _LONGEST_TRAIN):
+    is_long = len(line.edges) > 2 * _LONGEST_TRAIN
+    if Fit.SURE in fits.values() or (Fit.LIKELY in fits.values() and is_long):
         return dict.fromkeys([*fits, chip.id], Fit.LIKELY)
-    is_other_signal = len(line.edges) > 2 * _LONGEST_TRAIN and chip.pins_of(Role.PULSES)
-    model = _model(request, chip, line)
     # A rate that is too low, or a fault that leaves nothing decoded, is what its user wants to be told.
-    decodes = results(model) or getattr(model, "refusal", None) or any(rule.measured for rule in model.rules)
-    return {chip.id: Fit.LIKELY if decodes and not is_other_signal else Fit.LOOSE}
+    model = _model(request, chip, line)
+    is_read = results(model) or getattr(model, "refusal", None) or any(rule.measured for rule in model.rules)
+    return {chip.id: Fit.LIKELY if is_read and not (is_long and chip.pins_of(Role.PULSES)) else Fit.LOOSE}
 
 
-def _by_signal(request: Request, chips: Sequence[Profile], line: Line) -> dict[str, Fit]:
-    trains, hertz = _trains(line, request.samplerate or 0), frequency(line, request.samplerate)
-    counted = [chip for chip in chips if trains and chip.pins_of(Role.PULSES)]
-    fits = _counting(request, counted, line, trains) if trains else {}
-    is_sure = trains and Fit.SURE in fits.values() and len(trains.sizes) > 1
-    if hertz and not (trains and trains.is_even and (trains.are_in_a_row or is_sure)):
-        dimmers = {
-            chip.id: _dimming(_model(request, chip, line), line, hertz)
-            for chip in chips
-            if chip.pins_of(Role.PWM)
-        }
-        if any(dimmers.values()) and (Fit.SURE not in fits.values() or Fit.LIKELY in dimmers.values()):
-            fits = {chip: Fit.LIKELY for chip, fit in fits.items() if fit > Fit.LOOSE}
-            fits |= {chip: fit for chip, fit in dimmers.items() if fit}
-    return fits
-
-
-class _Trains(NamedTuple):
-    sizes: list[int]
-    is_even: bool
-    """A loop made the pulses of each, so they are alike but for a fault or two."""
-    are_in_a_row: bool
-    """They pause too often for PWM."""
-
-
-def _trains(line: Line, samplerate: int) -> _Trains | None:
-    """If it is short trains of short low pulses, and rests high between them."""
-    starts, ends = line.stays(0)
+def _counting(request: Request, chips: Sequence[Profile], line: Line) -> tuple[dict[str, Fit], bool]:
+    """If it is short trains of short low pulses: the chips that fit, and whether it cannot be PWM."""
+    longest, (starts, ends) = _LONGEST_PULSE * (request.samplerate or 0), stays(line, 0, line.end)
     lows, highs = ends - starts, np.append(starts, line.end)[1:] - ends
-    is_pulse = (starts > 0) & (ends < line.end) & (lows < _LONGEST_PULSE * samplerate)
+    is_pulse = (starts > 0) & (ends < line.end) & (lows < longest)
     goes_on = is_pulse & np.append(is_pulse, False)[1:]
-    usual_high = middle(highs[goes_on & (highs < _LONGEST_PULSE * samplerate / 2)])
-    is_inside = goes_on & (highs < max(_LEAST_GAP * samplerate, 2 * usual_high))
+    gap = max(_LEAST_GAP * (request.samplerate or 0), 2 * middle(highs[goes_on & (highs < longest / 2)]))
+    is_inside = goes_on & (highs < gap)
     is_first, is_last = is_pulse & ~np.append(False, is_inside)[:-1], is_pulse & ~is_inside
     sizes = np.flatnonzero(is_last) - np.flatnonzero(is_first) + 1
-    rests = highs[is_last] >= max(_LEAST_GAP * samplerate, 2 * usual_high)
-    if not rests.any() or middle(sizes) > _LONGEST_TRAIN or count(~is_pulse) > max(4, count(is_pulse) / 2):
-        return None
-    if sizes.sum() > 4 and middle(lows[is_pulse]) > _LONGEST_PULSE * samplerate / 3:
-        return None
-    if len(sizes) >= 4 and (share(sizes == 1) >= MOST or data.runs_freely(line)):  # PWM at a high duty
-        return None
-    # A train's first pulse may be a command of its own.
-    lengths = lows[is_pulse & ~is_first], highs[is_inside]
-    odd, inner = sum(count(~alike(each, _PULSE_SPREAD)) for each in lengths), count(is_inside)
-    if odd > max(inner / 2, 4):  # as the bits of a UART
-        return None
-    in_a_row = count(is_last & goes_on & (highs < 8 * _LONGEST_PULSE * samplerate)) >= 2
-    return _Trains(sizes.tolist(), inner > 0 and odd <= max(inner / 5, min(2, inner // 2)), in_a_row)
-
-
-def _counting(request: Request, chips: Sequence[Profile], line: Line, trains: _Trains) -> dict[str, Fit]:
-    """Much that one chip accepts is legal for another, so the points must differ by more than one fault."""
+    # A loop makes the pulses alike, but a train's first may be a command of its own.
+    odd, inner = count(~alike(lows[is_pulse & ~is_first])) + count(~alike(highs[is_inside])), count(is_inside)
+    is_short = middle(sizes) <= _LONGEST_TRAIN and (sizes.sum() <= 4 or middle(lows[is_pulse]) <= longest / 3)
+    is_pwm = len(sizes) > HABIT and (share(sizes == 1) >= MOST or line.runs_freely)
+    is_other = odd > max(inner / 2, 4) or count(~is_pulse) > max(4, count(is_pulse) / 2)
+    if not (chips and is_short and (highs[is_last] >= gap).any()) or is_pwm or is_other:
+        return {}, False
     models = {chip.id: _model(request, chip, line) for chip in chips}
-    points = {
-        chip.id: chip.odds(models[chip.id], trains.sizes) - sum(map(_cost, models[chip.id].rules))
-        for chip in chips
-    }
+    points = {c.id: c.odds(models[c.id], sizes.tolist()) - sum(map(_cost, models[c.id].rules)) for c in chips}
     close = [chip for chip in points if max(points.values()) - points[chip] < _DECISIVE]
+    is_even = inner > 0 and odd <= max(2 * _SELDOM * inner, min(2, inner // 2))
     if not any(results(models[chip]) for chip in close):
-        return {}
-    if sum(trains.sizes) < (3 if len(close) > 1 else 2):
-        return dict.fromkeys(close, Fit.FAINT)
-    if not trains.is_even or max(points.values()) < -_DECISIVE:
-        return dict.fromkeys(points, Fit.LOOSE)
-    return dict.fromkeys(close, Fit.SURE if len(close) == 1 else Fit.LIKELY)
+        return {}, False
+    if sizes.sum() < min(len(close) + 1, HABIT):
+        return dict.fromkeys(close, Fit.FAINT), False
+    if not is_even or max(points.values()) < -_DECISIVE:
+        return dict.fromkeys(points, Fit.LOOSE), False
+    if len(close) == 1:
+        return {close[0]: Fit.SURE}, len(sizes) > 1
+    return dict.fromkeys(close, Fit.LIKELY), count(is_last & goes_on & (highs < 8 * longest)) > 1
 
 
 def _cost(rule: Rule) -> int:
     """A broken rule costs a point, and two if it is far out and that is no lone slip."""
-    if not rule.violations or not rule.worst:
+    if not (rule.violations and rule.worst and rule.worst.bound):
         return 0
-    is_lone_slip = rule.violations == 1 and rule.measured > 2
+    is_lone_slip = rule.violations == 1 and rule.measured >= HABIT
     return 1 if is_lone_slip or 1 / _FAR < rule.worst.value / rule.worst.bound < _FAR else 2
 
 
-def frequency(line: Line, samplerate: int | None, least_periods: int = 3) -> float:
-    """If most periods are as long as the one before; else 0."""
-    best = 0.0, 0.0
-    for level in (0, 1):  # a change of duty moves only one of the two edges
-        periods = np.diff(line.head().edges_to(level))
-        if len(periods) >= least_periods:
-            is_steady = np.abs(np.diff(periods)) <= periods[1:] * _PWM_JITTER + 1
-            # A bus clock is as regular, but keeps pausing.
-            pauses = count(periods[1:-1] > (1 + _PULSE_SPREAD) * np.maximum(periods[:-2], periods[2:]))
-            if share(is_steady) > 0.5 and pauses <= max(4, len(periods) / 100):
-                best = max(best, (share(is_steady), (samplerate or 0) / middle(periods[1:][is_steady])))
-    return best[1]
-
-
-def _dimming(model: Model, line: Line, hertz: float) -> Fit | None:
+def _dimming(request: Request, chip: Profile, line: Line) -> Fit:
     """By how far the frequency is beyond the chip's limits. A duty that keeps jumping is a code."""
+    period = line.steady_period(HABIT)
+    if not (period and request.samplerate and chip.pins_of(Role.PWM)):
+        return Fit.NONE
+    model, hertz = _model(request, chip, line), request.samplerate / period
     limits = [rule.limit for rule in model.rules if rule.limit.unit == "Hz"]
-    beyond = max(
-        (max((one.minimum or 0) / hertz, hertz / (one.maximum or hertz)) for one in limits), default=1
-    )
+    beyond = max([1, *(max((x.minimum or 0) / hertz, hertz / (x.maximum or hertz)) for x in limits)])
     if beyond > _PWM_FAR or not results(model):
-        return None
-    highs, periods = line.widths(1), np.diff(line.edges_to(1))
-    jumps = count(np.abs(np.diff(highs)) > middle(periods) / 4 + 1)
-    return Fit.LIKELY if beyond <= _PWM_NEAR and jumps <= max(4, len(highs) / 10) else Fit.LOOSE
+        return Fit.NONE
+    jumps = np.abs(np.diff(pulses(line, 1).lengths)) > period * (1 - MOST) + 1
+    return Fit.LIKELY if beyond <= _PWM_NEAR and count(jumps) <= max(4, _SELDOM * len(jumps)) else Fit.LOOSE
 
 
-def _is_on_a_bus(line: Line, partners: Sequence[Line], clocks: Sequence[Clock]) -> bool:
+def _share_a_bus(line: Line, other: Line) -> bool:
     """The clock of I2C is trains of low pulses too, and a chip select may be as regular as PWM."""
-    others = without(partners, line)
-    for clock in clocks:
-        if clock.line.index == line.index:
-            if any(_carries_data(clock, other) for other in others):
+    for clock, follower in (line, other), (other, line):
+        if ticks(clock) and not clock.runs_freely and (follower is other or not line.steady_period(HABIT)):
+            follower = follower.until(clock.end)
+            timing = data.timing(Bus(clock, pause=LEAST_CLOCKS), follower)
+            if timing.is_proven and timing.inner >= max(LEAST_CLOCKS, len(follower.edges) / 2):
                 return True
-        elif not frequency(line, 1) and _carries_data(clock, line):
-            return True
-    return any(_frames(line.head(), other.head()) for other in others)
-
-
-def _carries_data(clock: Clock, line: Line) -> bool:
-    line = line.until(clock.line.end)
-    timing = data.timing(clock.bursts(8), line)
-    return (
-        timing.follows and timing.inner >= max(8, len(line.head().edges) / 2) and not data.runs_freely(line)
-    )
-
-
-def _frames(line: Line, traffic: Line) -> bool:
-    """Whether the other line is busy in most of its highs and rests in its lows, or the other way round."""
-    bounds = line.until(traffic.end).edges
-    edges, times = np.diff(np.searchsorted(traffic.edges, bounds)), np.diff(bounds)
-    busy = int(edges[1::2].sum() > edges[::2].sum())
-    if len(edges) < 6 or share(edges[busy::2] >= 4) < 0.5:
+    # Or the other line is busy at one level of this one, and far quieter at the other.
+    bounds = line.until(other.end).edges
+    edges, times = np.diff(np.searchsorted(other.edges, bounds)), np.diff(bounds)
+    busy, quiet = sorted((slice(0, None, 2), slice(1, None, 2)), key=lambda level: -edges[level].sum())
+    if len(edges) < 2 * HABIT or middle(edges[busy]) <= HABIT:
         return False
-    by_chance = edges[busy::2].sum() * (times[1 - busy :: 2].sum() / times[busy::2].sum())
-    return by_chance > 10 * max(np.maximum(edges[1 - busy :: 2] - 1, 0).sum(), 1)
+    by_chance = edges[busy].sum() * (times[quiet].sum() / times[busy].sum())
+    return max(np.maximum(edges[quiet] - 1, 0).sum(), 1) < _SELDOM * by_chance
 
 
 def _wired(request: Request, chip: Profile, line: Line, fit: Fit) -> Iterator[Guess]:
     choices: Choices = {chip.pins[0].id: [line]}
-    for pin in chip.pins[1:]:
-        if pin.role is Role.ENABLE and pin.id not in request.given:
-            others = without(request.lines, line)
-            labelled = by_name(others, chip).get(pin.id, []) if line.role in (chip.pins[0].role, None) else []
-            found = _enables(line, others) if all(other.idle for other in labelled) else []
-            if line.role is chip.pins[0].role and None in found:  # who names one pin names the other
-                found = [other for other in found if not other or other.role]
-            choices[pin.id] = [*labelled, *filter(None, found)] if labelled else found
+    others = without(request.lines, line)
+    for pin in set(chip.pins_of(Role.ENABLE)) - request.given.keys():
+        named = by_name(others, chip).get(pin, []) if line.role in (chip.pins[0].role, None) else []
+        slow = [other for other in others if 0 < len(other.edges) <= _MOST_ENABLE_EDGES]
+        slow = [
+            x
+            for x in slow
+            if len(x.edges) % 2 or not x.initial or np.ptp(x.edges) > middle(np.diff(line.rises)) / 4
+        ]
+        found = [
+            other
+            for other in slow
+            if share(other.at(line.edges)) >= 2 * _SELDOM and all(x.idle for x in named)
+        ]
+        sure = [other for other in found if _gates(other, line)]
+        # Who names one pin names the other.
+        possible = [other for other in found if other.role or line.role is not chip.pins[0].role]
+        choices[pin] = [*named, *(sure or possible)] if named or sure else [None, *possible]
     return (Guess(chip, fit, pins) for pins in wirings(choices))
 
 
-def _enables(signal: Line, lines: Sequence[Line]) -> list[Line | None]:
-    """The slow lines that start and stop the signal, or else None and those that are high for some of it."""
-    period = middle(np.diff(signal.edges_to(1)))
-    sure, possible = [], []
-    for line in lines:
-        if not period or not 0 < len(line.edges) <= _MOST_ENABLE_EDGES:
-            continue
-        is_on = line.at(signal.edges) | line.at(signal.edges - 1)
-        lows = line.widths(0)
-        if share(is_on) >= 0.2 and not (len(lows) and lows.max() < period / 4):
-            possible.append(line)
-            is_in_step = all(np.abs(signal.edges - edge).min() <= 2 * period for edge in line.edges)
-            if is_on.all() and is_in_step and lows.max(initial=0) > 3 * period:
-                sure.append(line)
-    return [*sure] or [None, *possible]
+def _gates(enable: Line, signal: Line) -> bool:
+    """The signal starts and stops with it, and rests while it is low."""
+    period = middle(np.diff(signal.rises))
+    is_in_step = all(np.abs(signal.edges - edge).min() <= 2 * period for edge in enable.edges)
+    rests = (enable.at(signal.edges) | enable.at(signal.edges - 1)).all()
+    return bool(is_in_step and rests and pulses(enable, 0).lengths.max(initial=0) > HABIT * period)

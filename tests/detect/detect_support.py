@@ -88,7 +88,7 @@ def wiring(stack, capture, old_names=None, ignoring=()):
         for pin, name in first.settings.items()
         if pin in library.load(first.id).channels and pin not in ignoring and len(signals[name].edges)
     }
-    return first.id, first.settings.get("chips", "1"), pins
+    return first.id, first.settings.get("chips", first.settings.get("length", "1")), pins
 
 
 def verdict(capture, stack, seed, given=None, ignoring=(), **disguise):

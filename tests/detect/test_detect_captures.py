@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from detect_drivers import DRIVERS
-from detect_support import detect, disguised, signals_of, verdict, wiring
+from detect_support import detect, disguised, renamed, signals_of, verdict, wiring
 
 from ledtrace.capture import MemoryCapture, ReadOptions, Signal, open_capture, write_sr
 from ledtrace.capture.expectations import read_setup
@@ -20,6 +20,7 @@ FIRMWARE = [path for path in STORED if path.parent.name == "firmware"]
 STRANGERS = ["idle", "noise", "button", "square", "uart"]
 # Start-up and shutdown alone: two edges, which a push button makes too.
 FEATURELESS = ("figure_2_3", "figure_4_5")
+FOUND_BY_NAME = ("hub75", "shift_latch")
 
 
 def opened(path):
@@ -55,8 +56,9 @@ def test_disguised_firmware(path):
 @pytest.mark.parametrize("path", [path for path in STORED if path not in FIRMWARE], ids=short)
 def test_generated_captures(path):
     capture, stack = opened(path), read_setup(path).stack
-    assert wiring(detect(capture).chosen, capture) == wiring(stack, capture)
-    if path.stem not in FEATURELESS:
+    given = "shift_latch" if short(path) == "shift_latch/clean_run" else None  # 16 bits are an A6282's too
+    assert wiring(detect(capture, given).chosen, capture) == wiring(stack, capture)
+    if path.stem not in FEATURELESS and path.parent.name not in FOUND_BY_NAME:
         # SOUT repeats nothing in a capture that fills each bank once.
         result, said = verdict(capture, stack, 1, ignoring=["sout"], strangers=["idle", "idle"])
         assert result in ("chosen", "listed"), said
@@ -73,10 +75,46 @@ def test_random_firmware(chip, seed):
         assert result in ("chosen", "listed"), said
 
 
-def test_hub75_lists_its_six_data_lines(corpus):
+PANEL = "hub75:clk=CLK:lat={}:r1=R1:oe={}:g1=G1:b1=B1:r2=R2:g2=G2:b2=B2:a=A:b=B:c=C"
+
+
+def test_a_real_panel(corpus):
+    capture, stack = opened(corpus / "hardware/hub75.sr"), PANEL.format("LATCH", "#OE") + ":d=D"
+    assert detect(capture).chosen == stack
     lines = ["R1", "G1", "B1", "R2", "G2", "B2"]
-    listed = detect(opened(corpus / "hardware/hub75.sr")).listed
-    assert listed == [f"a6282:clk=CLK:sdi={line}:le=LATCH:oe=#OE:chips=2" for line in lines]
+    assert detect(capture, "a6282").listed == [
+        f"a6282:clk=CLK:sdi={x}:le=LATCH:oe=#OE:chips=2" for x in lines
+    ]
+    unnamed = renamed(
+        capture, {name: f"D{n}" for n, name in enumerate(["CLK", "LATCH", "#OE", *lines, *"DBAC"])}
+    )
+    assert detect(unnamed, "hub75").chosen == (
+        "hub75:clk=D0:lat=D1:r1=D3:oe=D2:g1=D4:b1=D5:r2=D6:g2=D7:b2=D8:a=D11:b=D10:c=D12:d=D9"
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "stack"),
+    [
+        (
+            "fm6373_pi",
+            None,
+            "hub75:clk=CLK:lat=LAT:r1=R0:oe=OE:g1=G0:b1=B0:r2=R1:g2=G1:b2=B1:a=A:b=B:c=C:d=D:e=E",
+        ),
+        ("icn2053_64x64_50fps", None, "hub75:clk=CLK:lat=LAT:r1=R1:oe=OE:a=A:b=B:c=C:d=D"),
+        ("mbi5153", None, "hub75:clk=DCLK:lat=LE:r1=D0"),
+        ("hc595_7seg", None, "a6282:clk=CLK:sdi=SER:le=RCK:chips=1"),
+        ("hc595_7seg", "shift_latch", "shift_latch:clk=CLK:sdi=SER:le=RCK:length=16:latch=rising"),
+        ("max6921", "shift_latch", "shift_latch:clk=CLK:sdi=DATA:le=LOAD:oe=BLANK:length=20"),
+        (
+            "dmd_spike1_cut",
+            None,
+            "shift_latch:clk=DOTCLK:sdi=SDATA:le=COLLAT:oe=DE:row_clk=RCLK:row_data=RDATA:length=128:oe_active=high",
+        ),
+    ],
+)
+def test_real_displays(corpus, name, given, stack):
+    assert detect(opened(corpus / f"panels/{name}.sr"), given).chosen == stack
 
 
 @pytest.mark.parametrize(
@@ -149,8 +187,14 @@ def test_faulty_captures_are_found_as_their_chips(corpus):
     }
     for path in sorted(corpus.glob("field/*.sr")):
         chip = next((chip for start, chip in starts.items() if path.stem.startswith(start)), "a6282")
-        if not path.stem.startswith(("hub75", "oe_active")):
-            assert (detect(opened(path)).chosen or "").startswith(f"{chip}:"), path
+        start = (
+            PANEL.format("LAT", "OE")
+            if "hub75" in path.stem
+            else "hub75:"
+            if "oe_active" in path.stem
+            else f"{chip}:"
+        )
+        assert (detect(opened(path)).chosen or "").startswith(start), path
 
 
 @pytest.mark.parametrize("name", ["shared_bus", "shared_bus_latch_pulse"])
@@ -159,7 +203,8 @@ def test_another_devices_clocks_do_not_count_towards_the_chain(corpus, name):
     outcome = detect(capture)
     assert outcome.chosen == stack
     assert "the clocks under LCD_CS are another device's" in outcome.message
-    assert verdict(capture, stack, 0)[0] in ("chosen", "listed")
+    # Without names, a latch that idles high cannot be told from the other device's select.
+    assert (verdict(capture, stack, 0)[0] == "chosen") == ("pulse" in name)
 
 
 def test_a_named_clock_is_not_passed_over(corpus):

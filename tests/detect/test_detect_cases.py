@@ -6,9 +6,10 @@ from detect_support import detect, renamed, signals_of, stranger
 from generator import a6282, dm163, mic3291, rt8532a, sempulse
 from generator.dm163 import BALANCE, RAINBOW, RAMP
 from generator.shift import bits_of
-from generator.wave import MHZ, MS, US, Wave
+from generator.wave import MHZ, MS, NS, US, Wave
 
-from ledtrace.capture import MemoryCapture, ReadOptions, open_capture
+from ledtrace.capture import MemoryCapture, ReadOptions, Signal, open_capture
+from ledtrace.capture.blocks import BLOCK
 from ledtrace.detect import lines
 from ledtrace.detect.names import label
 from ledtrace.engine.syntax import parse_stack
@@ -352,3 +353,74 @@ def test_rows_may_be_counted_from_1():
     bus = a6282.Driver(**{f"ROW{n}": 0 for n in range(1, 9)}).send(0xC0DE).send(0x1234)
     settings = parse_stack(detect(bus.wave.capture(50 * MHZ)).chosen)[0].settings
     assert (settings["row0"], settings["row7"]) == ("ROW1", "ROW8")
+
+
+def changed(capture, **edges):
+    """With other edges on some channels."""
+    return beside(
+        capture, **{name: Signal(signals_of(capture)[name].initial, new) for name, new in edges.items()}
+    )
+
+
+def test_a_transfer_that_the_capture_cuts_has_no_vote():
+    whole = transfers(16, 48)
+    start = signals_of(whole)["D0"].edges[0] - 2
+    assert detect(whole).listed == [f"{A6282}:chips=1", f"{A6282}:chips=3"]
+    cut = changed(
+        whole, **{name: line.edges[line.edges > start] - start for name, line in signals_of(whole).items()}
+    )
+    assert detect(cut).chosen == f"{A6282}:chips=3"
+
+
+def test_lost_clocks_leave_the_longer_chain():
+    capture = transfers(24, 24, 24, names={name: name for name in PLAIN})
+    edges = signals_of(capture)["CLK"].edges.copy()
+    edges[1::2] = edges[::2] + 1
+    assert len(detect(capture).listed) == 2
+    assert detect(changed(capture, CLK=edges)).chosen == "a6282:clk=CLK:sdi=SDI:le=LE:chips=2"
+
+
+def test_lost_latch_pulses_leave_the_names_and_the_shorter_chain():
+    bus = a6282.Driver()
+    for word in range(0xC0DE, 0xC0DE + 12):
+        bus.shift(word).wave.wait(US).set(OE=1)
+        bus.latch(width=20 * NS).wave.set(OE=0).wait(5 * US)
+    capture = renamed(bus.wave.capture(50 * MHZ), {name: name for name in [*PLAIN, "OE"]})
+    seen = signals_of(capture)["LE"].edges.reshape(-1, 2)[[0, 2, 3, 5, 6, 8, 9, 11]].ravel()
+    assert detect(changed(capture, LE=seen)).chosen == "a6282:clk=CLK:sdi=SDI:le=LE:oe=OE:chips=1"
+
+
+def test_a_latch_that_idles_high_is_listed_beside_the_blanking_that_looks_like_one():
+    bus = a6282.Driver(LE=1)
+    for word in (0xC0DE, 0x1234, 0x5A5A, 0x0FF0):
+        bus.wave.wait(50 * US).set(LE=0).wait(US)
+        bus.shift(word).wave.wait(US).set(OE=1).wait(US).set(LE=1).wait(US).set(OE=0)
+    listed = detect(renamed(bus.wave.capture(50 * MHZ), {**PLAIN, "OE": "D3"})).listed
+    assert {f"{A6282}:oe=D3:chips=1", "a6282:clk=D0:sdi=D1:le=D3:chips=1"} <= set(listed)
+
+
+@pytest.mark.parametrize(("hertz", "is_chosen"), [(25_000, True), (27_000, False), (80, True), (70, False)])
+def test_pwm_just_out_of_range_is_a_fault_to_be_shown(hertz, is_chosen):
+    outcome = detect(renamed(rt8532a.Driver().dim(hertz, 30, 200).wave.capture(10 * MHZ), {"PWM": "D0"}))
+    assert outcome[:2] == (("rt8532a:pwm=D0", []) if is_chosen else (None, ["rt8532a:pwm=D0"]))
+
+
+def test_an_enable_that_starts_and_stops_the_pwm_is_wired():
+    bus = rt8532a.Driver().dim(1000, 30, 20).hold(20 * MS, EN=0).hold(EN=1).dim(1000, 30, 20)
+    assert detect(renamed(bus.wave.capture(MHZ), {"PWM": "D0", "EN": "D1"})).chosen == "rt8532a:pwm=D0:en=D1"
+
+
+def test_reading_goes_on_until_the_named_channels_have_moved(monkeypatch):
+    monkeypatch.setattr(lines, "_EDGES_A_CHANNEL", (1000, 1000))
+    edges = np.arange(1, 4 * BLOCK)
+    signals = [Signal(0, 2 * edges), Signal(0, 2 * edges + 1), Signal(0, [8 * BLOCK])]
+    for name, count in ("D2", 0), ("OE", 1):
+        capture = MemoryCapture(["D0", "D1", name], MHZ, signals, 9 * BLOCK)
+        assert len(lines.survey(capture, [])[2].edges) == count
+
+
+def test_a_latch_that_never_closes_is_no_fit():
+    bus = dm163.Driver().shift(0, BALANCE).shift(1, RAMP)
+    capture = renamed(bus.wave.wait(US).set(LAT_B=1).wait(US).capture(50 * MHZ), PLAIN_DM163)
+    outcome = detect(capture)
+    assert not any(stack.startswith("dm163") for stack in [outcome.chosen or "", *outcome.listed])
