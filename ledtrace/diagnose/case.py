@@ -104,13 +104,18 @@ class Case:
         units = model.picture[0].size // self.profile.chain.bits if self.profile.chain else 1
         return [Transfers(model, register, units, self.noise) for register in (*settings, model.picture[0])]
 
+    @property
+    def is_panel_bus(self) -> bool:
+        """Whether the rows are known to be addressed, which no firmware does without driving OE."""
+        return self.profile.is_connector or bool(self.connected(Role.ROW_CLOCK, Role.ROW_DATA))
+
     @cached_property
     def scan(self) -> Scan | None:
         """None unless rows are connected, and change."""
         model = self.models[0]
         if not isinstance(model, ClockedModel) or not model.rows or len(model.rows.samples) < 2:
             return None
-        return Scan(model, model.rows, self.noise)
+        return Scan(model, model.rows, self.noise, self.is_panel_bus)
 
     def evidence(self, spans: Spans, text: str, fix: str, *channels: str) -> Evidence:
         """For occurrences at `spans`. Pins that are not connected are left out."""

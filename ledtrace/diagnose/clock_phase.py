@@ -12,6 +12,7 @@ from ledtrace.reference.wires import Flags, Ints, Spans, edges_to, high_at, puls
 
 # Of the data's edges. The rest may be a line that goes back to its idle level.
 LATE_SHARE = 0.7
+# Twice as many are needed if none is in a transfer's last clock, where sound drivers have no bit left.
 LEAST_EDGES = 4
 # A driver that puts out the next bit right after each clock, which is sound, sets up the first bit ahead.
 # That shows in about half its transfers, and noise does not fake it in one of fifty.
@@ -65,7 +66,7 @@ def find(case: Case) -> Iterator[Evidence]:
     in_last_clock = within(transfers.stops - 1, Spans(edges.clock, edges.clock + 1))[edges.late].any()
     rate = case.pins.samplerate or 0
     short_hold = rate >= LEAST_RATE_FOR_HOLD and late.lengths.mean() < SHORT_HOLD * rate
-    if unprepared and (in_last_clock or (prompt and not rests_high)):
+    if unprepared and (in_last_clock or (prompt and not rests_high and len(late.starts) >= 2 * LEAST_EDGES)):
         yield _one_bit_late(case, late)
     elif rests_high and short_hold and (skewed or not before.any()):
         yield _race(case, late, "and the clock rests high, as in SPI mode 2")

@@ -34,7 +34,7 @@ def find(case: Case) -> Iterator[Evidence]:
     if not seen.any():
         return
     part, probed = light[seen].sum() / pieces.light.sum(), bool(case.connected(Role.BLANK))
-    if not probed and scan.is_address and (part < LEAST_UNPROBED_SHARE or case.profile.is_connector):
+    if not probed and scan.is_address and (part < LEAST_UNPROBED_SHARE or case.is_panel_bus):
         return
     ghosts = pieces.spans.pick(at[first[seen]])._replace(ends=pieces.spans.ends[at[last[seen]]])
     late = stale[first[seen]]

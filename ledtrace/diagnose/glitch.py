@@ -17,6 +17,8 @@ from ledtrace.reference.wires import Flags, Ints, Spans
 MOST_CLOCKS_OUT = 3
 # A short pulse that does no harm to the count is a habit if more of the transfers have it.
 RARE_SHARE = 0.34
+# Data that returns to zero is high for half a period, so a runt is far shorter than that.
+DATA_RUNT_RATIO = 6
 # A lost clock leaves a gap of up to two periods.
 LOST_PERIODS = 1.4, 2.25
 
@@ -53,7 +55,8 @@ def _signs(case: Case, transfers: Transfers) -> Iterator[_Sign]:
 
     rung = transfers.rung(usual) & transfers.quiet
     short = sound & judged & (transfers.runts > 0) & (transfers.runts <= 2)
-    if short.sum() <= RARE_SHARE * judged.sum():
+    # In a clock of a few samples, one sample is within its jitter.
+    if transfers.period > 2 * RUNT_RATIO and short.sum() <= RARE_SHARE * judged.sum():
         rung |= short
     runts = case.noise.runts[model.clock_pin]
     places = runts.pick(np.searchsorted(runts.starts, transfers.reaches.starts[rung]))
@@ -87,7 +90,7 @@ def _false_latches(case: Case, transfers: Transfers) -> tuple[Spans, Flags]:
 
 def _sampled_runts(case: Case, transfers: Transfers, edges: Ints) -> Spans:
     """A data line's pulses that are far shorter than a bit, and yet are taken by a clock."""
-    at = short_levels(edges, transfers.period // RUNT_RATIO)
+    at = short_levels(edges, transfers.period // DATA_RUNT_RATIO)
     runts = Spans(edges[at], edges[at + 1])
     runts = runts.pick(case.quiet(runts))
     if len(runts.starts) > RARE_SHARE * min(len(transfers.latches), len(edges) // 2):

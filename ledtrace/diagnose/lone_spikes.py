@@ -13,8 +13,10 @@ def find(case: Case) -> Iterator[Evidence]:
     spoilt = spans_of(doubts)
     pins = dict.fromkeys(pin for doubt in doubts for pin in doubt.channels)
     text = (
-        f"A pulse of one sample among much longer ones on {pin_names(pins)} spoils the reading "
+        f"A pulse of one sample on {pin_names(pins)} spoils the reading "
         f"{times(len(spoilt.starts))}, {case.first_at(spoilt)}. It is probably noise in the probe, though "
         "the capture cannot tell whether the chip saw it too."
     )
-    yield case.evidence(spoilt, text, f"Shorten the probes' ground lead{case.or_drop(1)}.", *pins)
+    # Among levels of two samples, one of a single sample may as well be the firmware's.
+    advice = case.or_drop(1) if case.noise.shortest_sound > 2 else ", or capture at a higher sample rate"
+    yield case.evidence(spoilt, text, f"Shorten the probes' ground lead{advice}.", *pins)

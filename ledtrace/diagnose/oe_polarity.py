@@ -40,7 +40,10 @@ def find(case: Case) -> Iterator[Evidence]:
         inverted = (prompt or brief) and within(changes, held).sum() >= STEADY_SHARE * len(changes)
     else:
         # A dim PWM may be in step with the latch by design.
-        inverted = prompt and brief and lit < 0.5
+        latches = within(transfers.latches, Spans(on.starts[:1], on.ends[-1:]))[0]
+        inverted = (
+            prompt and brief and lit < 0.5 and within(transfers.latches, held).sum() >= STEADY_SHARE * latches
+        )
     if not inverted:
         return
 

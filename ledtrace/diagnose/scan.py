@@ -38,11 +38,11 @@ class Lit(NamedTuple):
 
 
 class Scan:
-    """Whether the row lines are an address or one for each row, and their polarity, is read from them."""
+    """Unless the row lines are known to be an address, their kind and polarity are read from them."""
 
-    def __init__(self, model: ClockedModel, lines: Steps, noise: Noise) -> None:
+    def __init__(self, model: ClockedModel, lines: Steps, noise: Noise, is_address: bool) -> None:
         self._model, self._noise = model, noise
-        one_hot = _one_hot(lines)
+        one_hot = None if is_address else _one_hot(lines)
         self.is_address = one_hot is None
         self.rows = lines if one_hot is None else Steps(lines.samples, np.where(one_hot, one_hot, DARK))
         """The address, or a bit for each row that is on."""
@@ -89,8 +89,6 @@ class Scan:
 
 def _one_hot(lines: Steps) -> Ints | None:
     """The lines that are active at each step, unless several mostly are, whichever level is active."""
-    if lines.values.min() < 0:
-        return None
     changing = int(np.bitwise_or.reduce(lines.values ^ lines.values[0]))
     lengths = np.diff(lines.samples[1:])
     weights = np.minimum(lengths, typical(lengths, 0.9))  # A long rest at one row is no more than a turn.

@@ -19,6 +19,8 @@ STEADY_SHARE = 0.8
 OTHER_RATE = 1.5
 # Firmware may pause after each word of a longer chain, which has up to so many bits.
 LONGEST_WORD = 32
+# A single transfer of up to so many times the chain may be a few whose latches were missed.
+MOST_MISSED = 4
 
 
 class _Split(NamedTuple):
@@ -137,7 +139,9 @@ def _unlike(case: Case, transfers: Transfers, at: Ints, own: int, inside: Ints) 
         )
 
     earlier = np.maximum(begins - max(own, LONGEST_WORD) - 1, transfers.firsts[at])
-    one_burst = (lengths > 2 * own) & (_longest(gaps, earlier, begins - 1) <= PAUSE_PERIODS * inside)
+    one_burst = (lengths > (2 if len(at) > 1 else MOST_MISSED) * own) & (
+        _longest(gaps, earlier, begins - 1) <= PAUSE_PERIODS * inside
+    )
     # Whole multiples are also what a skipped or missed latch leaves.
     varying = share(transfers.lengths[transfers.quiet] == commonest(lengths)) < STEADY_SHARE
     return bool(

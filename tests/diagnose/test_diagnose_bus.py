@@ -110,7 +110,7 @@ def test_one_transfer_with_a_glitch(seed):
             place = board.idle(3).wave.now
             wave.pulse("LE", 1, 2 * runt).wait(period)
         elif kind == "data":
-            wave.at(place - runt, "SDI", 1 - bits[at]).at(place + runt, "SDI", bits[at])
+            wave.at(place - runt // 2, "SDI", 1 - bits[at]).at(place + runt // 2 + runt // 8, "SDI", bits[at])
     finding = only("glitch", board.findings())
     assert finding.count == 1
     assert finding.start - 1 <= board.sample(place + 3 * runt) and board.sample(place) <= finding.end + 1

@@ -88,6 +88,19 @@ def test_times_count_from_the_start_of_the_file(corpus):
     assert findings_in(path, stack, stop="9.997ms") == []
 
 
+@pytest.mark.parametrize(
+    ("name", "stack", "window"),
+    [
+        ("panels/max6921", "shift_latch:clk=CLK:sdi=DATA:le=LOAD:oe=BLANK:length=20", ("391us", "897us")),
+        ("panels/dmd_spike1_cut", DMD.replace(":oe=DE", ""), ("30ms", "60ms")),
+        ("field/hub75_dma_sound", "hub75:clk=CLK:lat=LAT:r1=R1:a=A:c=C", ("36us", "47us")),
+    ],
+    ids=["a PWM that drifts past the latch", "OE not probed", "half an address"],
+)
+def test_a_part_of_a_sound_capture_gets_no_finding(corpus, name, stack, window):
+    assert findings_in(corpus / f"{name}.sr", stack, start=window[0], stop=window[1]) == []
+
+
 def test_the_word_meant_stands_beside_the_word_received(corpus):
     finding = only("clock-phase", findings_in(corpus / "field" / "clock_phase_100mhz.sr", STRIP))
     assert "gets 606F where C0DE" in finding.text
