@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ledtrace.chips import Role
 from ledtrace.diagnose.arrays import share, typical, within
 from ledtrace.diagnose.case import Case, Evidence
 from ledtrace.diagnose.wording import percent
@@ -18,6 +19,8 @@ POLARITY_OPTION = "oe_active"
 
 
 def find(case: Case) -> Iterator[Evidence]:
+    if not case.connected(Role.BLANK):  # A reset switches the outputs too.
+        return
     model, transfers = case.clocked, case.banks[-1]
     on = pulses(model.enabled, 1)
     off = np.append(on.starts[1:], case.pins.length) - on.ends if len(on.starts) else on.ends

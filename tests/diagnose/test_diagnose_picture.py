@@ -105,6 +105,15 @@ def test_an_inverted_enable(seed):
         assert findings(panel.wave, panel.stack() + ":oe_active=high", panel.rate) == []
 
 
+def test_a_reset_is_no_enable():
+    board = Board(0, ("dm163",), clocking="mode 0", RST=0)
+    for _ in range(4):
+        board.shift(board.bits())
+        board.wave.set(RST=1)
+        board.latch().wave.set(RST=0)
+    assert findings(board.wave, board.stack() + ":rst_b=RST", board.rate) == []
+
+
 @seeded(10)
 def test_a_dim_pwm_in_step_with_the_latch_is_not_inverted(seed):
     board = Board(seed, QUICK, OE=1)
