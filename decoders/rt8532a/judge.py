@@ -41,6 +41,7 @@ class Judge:
         self.piece = piece
         self.blink = shortest_blink(rate)
         self.frequency = Rule(FREQUENCY, rate, report.show)
+        self.two_periods = Rule(FREQUENCY, 2 * rate, report.show).reach
         self.on_time = Rule(ON_TIME, rate, report.show) if mode == "pwm" else None
         self.duty_fault = Memo(lambda period: duty_fault(mode, rate, *period))
         self.frequency_faults = Pieces(piece, report.show_worst_interval)
@@ -143,8 +144,10 @@ class Judge:
         shortest, longest = min(before, cycle, after), max(before, cycle, after)
         if shortest >= self.frequency.overrun:
             return longest < self.blink and 5 * shortest >= 4 * longest
-        between_centres = (cycle + max(before, after) + 1) // 2
-        return shortest > CUT and max(cycle, min(before, after), between_centres) < self.frequency.reach
+        is_fast = shortest > CUT and cycle < self.frequency.reach
+        centres_are_close = cycle + max(before, after) + 2 <= self.two_periods
+        others_are_fast = min(before, after) < self.frequency.reach or before + after < self.two_periods
+        return is_fast and centres_are_close and others_are_fast
 
     def _duty_verdict(self, high: int, length: int, fault: "tuple[str, int]") -> "tuple[str, int] | None":
         verdict, limit = fault

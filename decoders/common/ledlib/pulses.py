@@ -32,15 +32,18 @@ class Group:
             self.singles_in_a_row |= self.last_length == 1
         self.end, self.last_length = end, length
 
-    def flaw(self, pulse: Rule, follows_lost_edges: bool) -> "str | None":
+    def flaw(self, pulse: Rule, follows_lost_edges: bool, follows_wide: bool) -> "str | None":
         """What spoils it, if anything. `pulse` is the rule of a pulse's low, and of its high alike."""
-        if follows_lost_edges and not self._is_well_sampled(pulse.rate):
+        if follows_lost_edges and not (pulse.rate >= ALIASING_RATE and self.is_wide()):
             return LOST_EDGES
         if not self.first_single:
             return None
+        if self._has_spike_while_off(pulse):
+            return SPIKE
         if pulse.least == 1:
             return LOST_EDGES
-        if not (_is_narrow(self.lows, pulse) or _is_narrow(self.highs, pulse)):
+        fewest_thin = 2 if pulse.reach != 1 or follows_wide else 1
+        if not (_is_narrow(self.lows, fewest_thin) or _is_narrow(self.highs, fewest_thin)):
             return SPIKE
         seconds, per = pulse.limit.shortest
         shows_loss = (
@@ -51,14 +54,23 @@ class Group:
         )
         return LOST_EDGES if shows_loss else None
 
-    def _is_well_sampled(self, rate: int) -> bool:
-        return rate >= ALIASING_RATE and len(self.lows) > 1 and min(self.lows + self.highs) > THIN
+    def is_wide(self) -> bool:
+        return len(self.lows) > 1 and min(self.lows + self.highs) > THIN
+
+    def _has_spike_while_off(self, pulse: Rule) -> bool:
+        """Its only level of one sample breaks the start-up time, which is far longer than any pulse."""
+        spans = [
+            (start, end)
+            for rule, start, end, _, is_firm in self.violations
+            if is_firm and rule.least > pulse.most
+        ]
+        return (self.first_single, self.first_single + 1) in spans and (self.lows + self.highs).count(1) == 1
 
 
-def _is_narrow(lengths: "list[int]", pulse: Rule) -> bool:
+def _is_narrow(lengths: "list[int]", fewest_thin: int) -> bool:
     """Whether levels of one sample are the firmware's habit, and no exception."""
     thin = sum(length <= THIN for length in lengths)
-    return 1 in lengths and 2 * thin > len(lengths) and (thin > 1 or pulse.reach == 1)
+    return 1 in lengths and 2 * thin > len(lengths) and thin >= fewest_thin
 
 
 def _skips_pulses(pulses: "list[int]", pauses: "list[int]", pulse: Rule) -> bool:

@@ -33,7 +33,7 @@ class WireMachine(Machine):
         self.low_rest = low_rest
         self.warn = warn
         self.group = None  # type: Group | None
-        self.follows_lost_edges = self.ever_lost_edges = False
+        self.follows_lost_edges = self.ever_lost_edges = self.follows_wide = False
 
     def high_ended(self, start: int, end: int) -> None:
         raise NotImplementedError
@@ -76,7 +76,9 @@ class WireMachine(Machine):
         group, self.group = self.group, None
         if not group:
             return
-        flaw = group.flaw(self.pulse_rule, self.follows_lost_edges)
+        flaw = group.flaw(self.pulse_rule, self.follows_lost_edges, self.follows_wide)
+        if len(group.lows) > 1:
+            self.follows_wide = group.is_wide()
         for rule, start, end, remark, is_firm in group.violations:
             is_certain = not flaw or (is_firm and flaw == LOST_EDGES)
             texts = with_remark(rule.texts[end - start], remark)
