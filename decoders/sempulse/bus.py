@@ -1,7 +1,7 @@
 """The SemPulse interface, after Semtech's SC644 datasheet. Registers are left to stacked decoders."""
 
 from ledlib.machine import Pins
-from ledlib.pulses import LOST_EDGES, Group
+from ledlib.pulses import LOST_EDGES, SPIKE, Group
 from ledlib.timing import duration, reach, rules_for
 from ledlib.units import MS, NS, SECOND, US
 from ledlib.wire import WireMachine
@@ -109,7 +109,7 @@ class SemPulse(WireMachine):
     def group_ended(self, group: Group, flaw: "str | None") -> None:
         if flaw and self.write:
             self.write.sure = False
-        if flaw == LOST_EDGES or self._breaks_framing(group):
+        if flaw == LOST_EDGES or self._breaks_framing(group, flaw):
             self._lose_step(is_warned_of=flaw == LOST_EDGES)
             self.report.send_event("UNSURE", group.end, group.end)
 
@@ -117,10 +117,10 @@ class SemPulse(WireMachine):
         self.fell_out_of_step |= self.in_step and not is_warned_of
         self.in_step = False
 
-    def _breaks_framing(self, group: Group) -> bool:
+    def _breaks_framing(self, group: Group, flaw: "str | None") -> bool:
         """The chip may have seen a shutdown or a hold where none is read, or not have seen the train."""
-        pulse = self.pulse_rule
-        all_too_short = bool(group.lows) and max(group.lows) < pulse.reach
+        shortest_seen = max(self.pulse_rule.reach, 2 if flaw == SPIKE else 0)
+        all_too_short = bool(group.lows) and max(group.lows) < shortest_seen
         return all_too_short or any(end - start > rule.most for rule, start, end, _, _ in group.violations)
 
     def finish(self) -> None:
