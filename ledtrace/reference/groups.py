@@ -19,11 +19,13 @@ RECOVERY_RATE = 1_000_000
 class Groups:
     """The groups of a wire's `levels`, of which the even ones are high.
 
-    `members` flags the levels that are neither cut nor a rest, and `run_together` those with a violation
-    that is not firm.
+    `members` flags the levels that are neither cut nor a rest, `run_together` those with a violation
+    that is not firm, and `hasty` those that violate the wait after enabling.
     """
 
-    def __init__(self, levels: Spans, members: Flags, run_together: Flags, pulse: Limit, rate: int) -> None:
+    def __init__(
+        self, levels: Spans, members: Flags, run_together: Flags, hasty: Flags, pulse: Limit, rate: int
+    ) -> None:
         self._levels = levels
         self._rate = rate
         self._shortest, self._longest = (pulse.minimum or 0) * rate, floor((pulse.maximum or 0) * rate)
@@ -34,12 +36,11 @@ class Groups:
         """The levels of one sample."""
         self.damage = np.zeros(len(members), np.int8)
         """For each level, what its group is: `SOUND`, `SPIKE` or `LOST`."""
+        self._after_loss = self._after_wide = False
         if self.singles.any():
-            after_loss = False
             for at, starts in self.batches():
-                damage = self._assess(at, starts, run_together[at], after_loss)
+                damage = self._assess(at, starts, run_together[at], hasty[at])
                 self.damage[at] = np.repeat(damage, np.diff(starts, append=len(at)))
-                after_loss = damage[-1] == LOST
 
     def batches(self) -> Iterator[tuple[Ints, Ints]]:
         """Whole groups, some at a time: their levels, and where among these each group starts."""
@@ -61,12 +62,17 @@ class Groups:
         leads = self.opens[at] | ~np.roll(self.singles[at], 1)
         return self._levels.starts[at[self.singles[at] & leads]]
 
-    def _assess(self, at: Ints, starts: Ints, run_together: Flags, after_loss: bool) -> Ints:
+    def _assess(self, at: Ints, starts: Ints, run_together: Flags, hasty: Flags) -> Ints:
+        """Of the next batch. `_after_loss` and `_after_wide` carry over from the one before."""
+
         def count(flags: Flags) -> Ints:
             return np.add.reduceat(flags, starts, dtype=np.int64)
 
         lengths, high, single = self._levels.pick(at).lengths, at % 2 == 0, self.singles[at]
-        least_short = 2 if self._shortest >= 2 else 1
+        several = count(~high) >= 2
+        wide = several & (count(lengths < 3) == 0)
+        seen_wide = _latest(wide, several, self._after_wide)
+        least_short = 1 + (np.append(self._after_wide, seen_wide[:-1]) | (self._shortest >= 2))
         narrow, mostly_single, uneven = [], [], []
         for side in (high, ~high):
             size, singles, short = count(side), count(side & single), count(side & (lengths <= 2))
@@ -80,13 +86,26 @@ class Groups:
         signs = count(run_together | in_a_row) > 0
         signs |= (mostly_single[0] & uneven[1]) | (mostly_single[1] & uneven[0])
         own = np.select(
-            [count(single) == 0, np.full(len(starts), self._shortest <= 1), ~(narrow[0] | narrow[1]), signs],
-            [SOUND, LOST, SPIKE, LOST],
+            [
+                count(single) == 0,
+                (count(single) == 1) & (count(single & hasty) == 1),
+                np.full(len(starts), self._shortest <= 1),
+                ~(narrow[0] | narrow[1]),
+                signs,
+            ],
+            [SOUND, SPIKE, LOST, SPIKE, LOST],
             SOUND,
         )
-        recovers = (count(~high) >= 2) & (count(lengths < 3) == 0) & (self._rate >= RECOVERY_RATE)
-        latest = np.maximum.accumulate(np.where(recovers | (own == LOST), np.arange(len(own)), -1))
-        return np.where(np.where(latest < 0, after_loss, own[latest] == LOST), LOST, own)
+        recovers = wide & (self._rate >= RECOVERY_RATE)
+        lost = _latest(own == LOST, recovers | (own == LOST), self._after_loss)
+        self._after_loss, self._after_wide = bool(lost[-1]), bool(seen_wide[-1])
+        return np.where(lost, LOST, own)
+
+
+def _latest(flags: Flags, among: Flags, before: bool) -> Flags:
+    """For each group, the flag of the latest one `among` those up to it, or `before` if there is none."""
+    latest = np.maximum.accumulate(np.where(among, np.arange(len(among)), -1))
+    return np.where(latest < 0, before, flags[latest])
 
 
 def _opens(members: Flags) -> Flags:

@@ -32,6 +32,7 @@ class PwmRules:
         self._rate = pins.samplerate or 0
         self._window = Window(FREQUENCY, self._rate)
         self._longest_period = floor(LONGEST_PERIOD * self._rate)
+        self._two_shortest = floor(2 * (self._window.shortest or 0) * (1 - CRYSTAL_ERROR))
         self._blink = ceil(BLINK * (1 + CRYSTAL_ERROR) * self._rate) + 1
 
     def __iter__(self) -> Iterator[Rule]:
@@ -55,8 +56,8 @@ class PwmRules:
 
         middle = lengths + after(lengths)
         first, last = before(middle), after(middle)
-        too_fast = fast(middle) & (fast(first) | fast(last))
-        too_fast &= fast((first + middle + 1) // 2) & fast((middle + last + 1) // 2)
+        too_fast = fast(middle) & (middle + np.maximum(first, last) <= self._two_shortest - 2)
+        too_fast &= fast(first) | fast(last) | (first + last < self._two_shortest)
         shortest, longest = (pick.reduce([first, middle, last]) for pick in (np.minimum, np.maximum))
         too_slow = beyond(shortest) & (shortest > self._longest_period) & (longest < self._blink)
         too_slow &= 5 * shortest >= 4 * longest

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ledtrace.reference.blocks import blocks
-from ledtrace.reference.groups import LOST
+from ledtrace.reference.groups import LOST, SPIKE
 from ledtrace.reference.judge import Window
 from ledtrace.reference.rules import FAULT_CLASSES, Limit, Rule
 from ledtrace.reference.series import Series
@@ -84,7 +84,7 @@ class SemPulse(SingleWire):
     limits = (START_UP, LOW, HIGH, ADDRESS_HOLD, DATA_HOLD)
     low_windows = (LOW, TURN_OFF)
     high_windows = (HIGH, ADDRESS_HOLD, DATA_HOLD, START_UP)
-    firm_limits = (START_UP,)
+    start_up = START_UP
 
     def _read(self) -> None:
         """Describe each low, and the high after it."""
@@ -118,14 +118,15 @@ class SemPulse(SingleWire):
     def _framing_breaks(self) -> Flags:
         """The last level of each group that breaks the framing."""
         groups, breaks = self._groups, np.zeros(len(self._members), np.bool_)
-        if self._violated.any():
+        noise = groups.singles & (groups.damage == SPIKE)
+        if self._violated.any() or noise.any():
             too_short = self._too_short()
             too_long = self._violated & ~too_short & self._judged_by(LOW, HIGH)
             for at, starts in groups.batches():
                 low = at % 2 == 1
                 stretched, has_lows, has_seen = (
                     np.logical_or.reduceat(flags, starts)
-                    for flags in (too_long[at], low, low & ~too_short[at])
+                    for flags in (too_long[at], low, low & ~too_short[at] & ~noise[at])
                 )
                 breaks[at[groups.closes[at]]] = stretched | (has_lows & ~has_seen)
         return breaks | (groups.closes & (groups.damage == LOST))

@@ -44,8 +44,8 @@ class SingleWire(PinModel):
     """What a firmware can aim a low at. The first is a pulse, and the last a shutdown."""
     high_windows: ClassVar[tuple[Limit, ...]]
     """Likewise. The first is the high between two pulses, and the second the one that ends a train."""
-    firm_limits: ClassVar[tuple[Limit, ...]] = ()
-    """Beside the pulses' own, the minimums that lost edges cannot seem to break."""
+    start_up: ClassVar[Limit | None] = None
+    """The wait after enabling, if it has only a minimum: lost edges cannot seem to break that."""
 
     def _find_levels(self) -> None:
         """The levels start and end with a high, which is empty if the wire is low there."""
@@ -83,13 +83,12 @@ class SingleWire(PinModel):
     def _assess(self) -> None:
         """Find the groups, and lower the verdicts that they cannot prove. `_violated` stays as sampled."""
         self._violated = self._grades == Verdict.VIOLATED
-        loose = self._violated & ~self._too_short()
-        for limit in self.firm_limits:
-            loose &= ~self._judged_by(limit)
+        hasty = self._violated & (self._judged_by(self.start_up) if self.start_up else False)
+        loose = self._violated & ~self._too_short() & ~hasty
         rests = at_least(self._levels, self._least(self.high_windows[1]))
         rests[LOWS] = at_least(self._lows, self._least(self.low_windows[-1]))
         self._members = self._whole & ~rests
-        self._groups = Groups(self._levels, self._members, loose, self.low_windows[0], self.samplerate)
+        self._groups = Groups(self._levels, self._members, loose, hasty, self.low_windows[0], self.samplerate)
         damage = self._groups.damage
         # A rest is judged with the pulse after it.
         owner = np.where(rests, np.roll(damage, -1), damage)

@@ -1,6 +1,7 @@
 """The RT8532A: worked examples from its datasheet and its page."""
 
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 from reference_waves import MHZ, Wave, agreed, rules, texts
@@ -62,6 +63,13 @@ def test_a_long_period_is_not_certain_where_a_pulse_may_have_been_missed():
 )
 def test_only_a_frequency_that_lasts_is_a_violation(lengths, verdict):
     assert frequency(pwm(99, *lengths, 99)) == verdict
+
+
+@pytest.mark.parametrize(("hertz", "rate"), [(21_000, MHZ // 2), (20_500, MHZ)])
+def test_periods_that_are_only_now_and_then_a_sample_too_short_are_a_violation(hertz, rate):
+    edges = [half * rate // (2 * hertz) for half in range(41)]
+    lengths = [end - start for start, end in pairwise(edges)]
+    assert frequency(pwm(99, *lengths, 99, rate=rate)) == Verdict.VIOLATED
 
 
 def test_a_rest_does_not_dilute_the_least_duty():

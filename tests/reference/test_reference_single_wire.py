@@ -45,6 +45,22 @@ def test_sempulse_figure_7():
     ]
 
 
+@pytest.mark.parametrize("rate", [MHZ, 2 * MHZ])
+def test_a_spike_on_a_chip_that_is_off_is_no_violation(rate):
+    script = f"2000 spif 1 spif 3000 spif 4000 {train(5)} 1400 {train(8)} 30000"
+    bus, _ = agreed(Wave("sempulse", rate, script))
+    assert not texts(bus, "violation")
+    assert [doubt.cause for doubt in bus.doubts()] == ["spike"]
+
+
+def test_one_sample_after_wide_pulses_is_a_spike_although_it_could_be_a_legal_pulse():
+    write = f"{train(5)} 1400 {train(0)}"
+    bus, _ = agreed(Wave("sempulse", 2 * MHZ, f"999 spif 4000 {write} 24000 spif 1 spif 3000 {write} 24000"))
+    assert texts(bus, "write") == ["Write 0x05 = 0x00", "Write 0x00 = 0x05 (unsure)"]
+    assert not texts(bus, "violation")
+    assert [doubt.cause for doubt in bus.doubts()] == ["spike"]
+
+
 def test_a_cut_hold_counts_only_when_it_is_long_enough():
     def last_hold(samples):
         return rules(modelled(Wave("sempulse", MHZ, f"6000 {train(0)} 700 {train(0)} {samples}", "spif")))[
