@@ -11,7 +11,7 @@ from ledtrace.engine import library
 from ledtrace.hosts import install
 
 BUNDLED = library.BUNDLED_DECODERS
-DECODERS = ["a6282", "dm163", "led_matrix", "mic3291", "rt8532a", "sc644", "sempulse"]
+DECODERS = sorted(path.parent.name for path in BUNDLED.glob("*/pd.py"))
 
 
 def tree(folder):
