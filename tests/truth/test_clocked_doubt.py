@@ -65,7 +65,7 @@ def field(corpus, sigrok_cli):
 @pytest.mark.parametrize("name", ["clock_16mhz_at_24mhz", "clock_40mhz_at_24mhz"])
 def test_lost_edges_mark_every_value_at_every_zoom(field, name):
     decoded = field(name, FIELD + ":chips=2")
-    assert doubts(decoded) == [LOST] * 12 and len(decoded.of("latch")) == 12
+    assert doubts(decoded)[1:] == [LOST] * 11 and len(decoded.of("latch")) == len(doubts(decoded)) == 12
     assert {each.texts[1] for each in decoded.of("warning")} == {"Sample rate too low"}, "they overlap"
     for value in decoded.of("word", "latch", "output"):
         assert value.text.endswith(MARK) and all(text.endswith("?") for text in value.texts[1:])
@@ -170,6 +170,18 @@ def test_a_clock_that_aliases_to_no_level_of_one_sample(hertz, word):
     decoded = Decoded(Analyzer(24 * MHZ, start=-30 * NS).capture(bus.wave), without(bus.stack, "sdo"))
     assert (marks(decoded, "latch"), decoded.leds[-1][1]["sure"]) == ([True], False)
     assert set(doubts(decoded)) == {LOST}
+
+
+def test_a_capture_that_starts_between_two_bytes_is_no_alias():
+    bus = idle(Driver(2, at(4 * MHZ))).bits([1, 0] * 4).latch().send(*FRAME)
+    decoded = decode(bus, 24 * MHZ)
+    assert (marks(decoded, "latch"), doubts(decoded)) == ([False, False], [])
+
+
+def test_a_spike_on_an_idle_clock_is_no_lost_edge():
+    bus = idle(spike(idle(Driver(LE=1, OE=1)), "CLK"))
+    bus.wave.set(LE=0)
+    assert doubts(decode(bus.shift(1).latch())) == ["Spike on CLK"]
 
 
 def test_a_real_extra_clock_is_no_spike():

@@ -60,7 +60,7 @@ class History:
         self.registers = registers
         # The cause that spoilt the review before, if any.
         self.cause = None  # type: str | None
-        self.was_cut = self.is_confirmed = False
+        self.was_cut = self.had_narrow_latch = self.is_confirmed = False
         self.right_counts = self.narrow_latches = 0
 
     def narrow_latch_is_usual(self) -> bool:
@@ -97,7 +97,9 @@ class History:
             return ORDER if signs.ties > 1 or (signs.ties and self.cause == ORDER) else None
         if review.may_lack_latch:
             return MISSED_LATCH
-        if is_lone and (has_stray_latch or (clock and (count == OVER or review.is_cut))):
+        if is_lone and (
+            has_stray_latch or (clock and (count == OVER or review.is_cut or review.clocks == 1))
+        ):
             return SPIKE
         if is_short and clock + data:
             return LOST
@@ -117,7 +119,7 @@ class History:
         return self.cause if count in (OVER, SHORT) or (still_narrow and count != RIGHT) else None
 
     def add(self, cause: "str | None", signs: Evidence, count: int, was_cut: bool) -> None:
-        self.cause, self.was_cut = cause, was_cut
+        self.cause, self.was_cut, self.had_narrow_latch = cause, was_cut, bool(signs.narrow_latch)
         if count <= WHOLE and not cause:
             self.is_confirmed = True
         if count == RIGHT and not cause:

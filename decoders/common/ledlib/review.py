@@ -238,11 +238,13 @@ class Reviews:
             history.add(None, signs, count, False)
             return None
         is_end = self.kind == END
-        is_cut = count >= FITTING and (is_end or (self.may_be_cut and first_clock <= self._rest()))
+        # A capture starts among the clocks, or in a pause between two bytes.
+        starts_inside = self.may_be_cut and (first_clock <= self._rest() or clocks % 8 == 0)
+        is_cut = count >= FITTING and (is_end or starts_inside)
         long_ones = [register for register in loaded if register.clocks > register.expected]
         has_multiple = self.kind != OPEN and any(each.clocks % each.expected == 0 for each in long_ones)
         may_lack_latch = (signs.narrow_latch and has_multiple) or (
-            is_end and long_ones and history.narrow_latch_is_usual()
+            is_end and long_ones and (history.had_narrow_latch or history.narrow_latch_is_usual())
         )
         review = Review(count, clocks, is_cut, bool(may_lack_latch))
         cause = history.verdict(signs, review)

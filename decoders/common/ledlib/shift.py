@@ -203,6 +203,7 @@ class ShiftMachine(Machine):
             self.setup.judge(self.data_edge, sample)
             if self.data_edge == sample:
                 self.register.doubt_next_bit()
+                self.reviews.signs.has_brief_level = True
         if changed & self.select_pin:
             self.reviews.tie(is_select=True)
 
