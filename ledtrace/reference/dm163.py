@@ -38,6 +38,7 @@ from ledtrace.reference.wires import (
     edges_to,
     high_at,
     inverted,
+    merged,
     pairs,
     pulses,
     stays,
@@ -149,7 +150,8 @@ class DM163(ClockedModel):
         overlong = any(clocks[-1] > bank.size for clocks, bank in banks)
         schedule = Schedule(places, sees, totals, np.zeros_like(places), transfers, overlong, int(places[0]))
         ties = np.sort(np.append(self.clocks[self._selbk.coincident], common(self._latches, self.clocks)))
-        evidence = Evidence(self.pins, "dck", ["sin", "selbk"], "lat_b", ties)
+        races = np.searchsorted(self.clocks, merged(*(b.clocks[b.data.coincident] for b in self.registers)))
+        evidence = Evidence(self.pins, "dck", ["sin", "selbk"], "lat_b", ties, races)
         return Marks(schedule, evidence, self.clocks, ("dck", "sin", "lat_b", "selbk"))
 
     @cached_property

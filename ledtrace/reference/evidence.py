@@ -18,10 +18,14 @@ ALL_SEEN = NEVER - 1
 class Evidence:
     """A level is named by the sample in which it ends."""
 
-    def __init__(self, pins: Pins, clock: str, data: Sequence[str], latch: str, ties: Ints) -> None:
+    def __init__(
+        self, pins: Pins, clock: str, data: Sequence[str], latch: str, ties: Ints, races: Ints
+    ) -> None:
         """A select pin is one of `data`."""
         self.ties = ties
         """The samples of the clocks that share them with a latching edge or a select pin's."""
+        self.races = races
+        """The indices of the clocks with an edge of the data in their sample."""
         self.narrow: dict[str, Ints] = {}
         """The levels of one sample, by channel id."""
         self._brief: list[tuple[Ints, Flags]] = []

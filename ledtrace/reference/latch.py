@@ -242,7 +242,7 @@ class LatchModel(ClockedModel):
     @cached_property
     def _marks(self) -> Marks:
         ties = common(self._closings.samples, self.clocks) if self._has_le else NO_SAMPLES
-        evidence = Evidence(self.pins, "clk", list(self.data), self.latch_pin, ties)
+        evidence = Evidence(self.pins, "clk", list(self.data), self.latch_pin, ties, self._sdi.coincident)
         return Marks(self._schedule(), evidence, self.clocks, self._spike_pins())
 
     def _spike_pins(self) -> Sequence[str]:

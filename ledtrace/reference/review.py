@@ -14,6 +14,7 @@ REST_PERIODS = 8
 """A clock that stays away for this many periods has stopped."""
 MOST_HELD = 1 << 18
 """Clocks. A decoder holds back no words for longer."""
+BYTE = 8
 RARE = 4
 """What one transfer in this many shows, or one clock, is noise and no habit."""
 ALIAS_SHARE = 3
@@ -89,14 +90,14 @@ class Reviewer:
         self._schedule, self._evidence = schedule, evidence
         self._places, self._sees, self._totals, self._closes = map(_fast, schedule[:4])
         self._counts = _fast(schedule.transfers.counts)
-        self._clocks, self._ties = _fast(clocks), _fast(evidence.ties)
+        self._clocks, self._ties, self._races = _fast(clocks), _fast(evidence.ties), _fast(evidence.races)
         self._narrow = _fast(evidence.of_any)
         self._by_pin = _fast(evidence.of_clock), _fast(evidence.of_data), _fast(evidence.of_latch)
         self._place = self._seen = self._used = -1
         self._total = 0
         self._before: Review | None = None
         """Only if it is spoilt."""
-        self._confirmed = False
+        self._confirmed = self._narrow_latch_before = False
         self._right = self._narrow_latches = 0
         self.dropped: list[int] = []
         """The open reviews that gave way to their latch's."""
@@ -108,12 +109,17 @@ class Reviewer:
         while at <= end:
             narrow, tie = _next(self._narrow, self._used), _next(self._ties, self._place)
             brief = NEVER if self._confirmed else self._evidence.next_brief(self._seen)
-            if self._before or at == end or min(narrow, brief) <= self._sees[at] or tie <= self._places[at]:
+            race = NEVER if self._confirmed else _next(self._races, self._total - 1)
+            level, racing = min(narrow, brief), race < self._totals[at]
+            if self._before or at == end or racing or level <= self._sees[at] or tie <= self._places[at]:
+                brief = min(brief, self._clocks[race]) if racing else brief
                 if review := self._review(at, narrow, tie, brief):
                     yield review
                 at += 1
                 continue
-            stop = bisect_left(self._places, tie, at, bisect_left(self._sees, min(narrow, brief), at, end))
+            stop = bisect_left(self._places, tie, at, bisect_left(self._sees, level, at, end))
+            stop = bisect_right(self._totals, race, at, stop)
+            self._narrow_latch_before &= self._totals[stop - 1] == self._total
             self._right += right[stop] - right[at]
             self._confirmed = self._confirmed or right[stop] + whole[stop] > right[at] + whole[at]
             self._pass(stop - 1, self._sees[stop - 1], self._sees[stop - 1])
@@ -143,11 +149,17 @@ class Reviewer:
         lone = narrow <= until < _next(self._narrow, narrow + BRIEF - 1)
         last, short, over = at == len(self._places) - 1, count >= FITTING, count == OVER
         first = not self._total and place <= self._schedule.first_latch
-        cut = new > 0 and short and (last or (first and self._clocks[0] <= self._rest(new)))
+        cut = (
+            new > 0
+            and short
+            and (last or (first and (new % BYTE == 0 or self._clocks[0] <= self._rest(new))))
+        )
         usual = RARE * self._narrow_latches > self._right
         stray_latch = latch > 0 and not usual and (count != FITTING or clock > 0 or self._confirmed)
         disorder = before is not None and before.fault == "order"
         order = ties > 1 or (ties == 1 and (count != RIGHT or disorder))
+        transfers, overlong = self._schedule.transfers, last and self._schedule.overlong
+        alias = brief <= until and transfers.sparse[at]
 
         fault: Fault | None = None
         inherited = False
@@ -159,15 +171,11 @@ class Reviewer:
             fault = "spike"
         elif count == RIGHT:
             fault = "order" if order else None
-        elif (latch and self._schedule.transfers.multiple[at]) or (
-            last and self._schedule.overlong and usual
-        ):
+        elif (latch and transfers.multiple[at]) or (overlong and (usual or self._narrow_latch_before)):
             fault = "latch"
-        elif lone and (stray_latch or (clock and (over or cut))):
+        elif lone and (stray_latch or (clock and (over or cut or new == 1))):
             fault = "spike"
-        elif (short and clock + data) or (
-            count == SHORT and not cut and brief <= until and self._schedule.transfers.sparse[at]
-        ):
+        elif (short and clock + data) or (count == SHORT and not cut and alias):
             fault = "lost"
         elif over and 0 < RARE * clock < new:
             fault = "spike"
@@ -188,6 +196,7 @@ class Reviewer:
         review = Review(at, until, used, fault, inherited, cut, excuses, shaky_from, brief)
         if new or fault:
             self._before = review if fault else None
+            self._narrow_latch_before = latch > 0
             self._confirmed = self._confirmed or (plausible and not fault)
         if new and count == RIGHT and not fault:
             self._right += 1
