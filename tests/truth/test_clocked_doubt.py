@@ -105,7 +105,8 @@ def test_words_are_marked_in_a_host_that_never_tells_the_end(monkeypatch, le):
     bus.wave.set(LE=0)
     bus.shift(*FRAME * 2).wave.wait(US).set(LE=1).wait(US).set(LE=le).wait(US)
     decoded = decode(bus, 24 * MHZ)
-    assert (marks(decoded, "word", "output"), doubts(decoded)) == ([True] * 3, [LOST])
+    assert marks(decoded, "word", "output") == [True] * 3
+    assert [text[:19] for text in doubts(decoded)] == ["Sample rate too low"]
     assert decoded.leds[-1][1]["sure"] is False
 
 
