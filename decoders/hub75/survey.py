@@ -103,7 +103,6 @@ class Survey(Machine):
             step, self.next_step = self.next_step, None
             step()
             self.machine.edges(self._counted(edges))
-        self.deadline = self.machine.deadline
 
     def expire(self) -> None:
         self.machine.expire()
@@ -116,9 +115,11 @@ class Survey(Machine):
 
     def _counted(self, edges: "Iterable[tuple[int, int]]") -> "Iterator[tuple[int, int]]":
         """The edges, up to the one after which another machine takes over."""
-        before = self.levels
+        before, machine = self.levels, self.machine
+        self.deadline = machine.deadline
         for edge in edges:
             yield edge
+            self.deadline = machine.deadline
             sample, levels = edge
             changed, before = levels ^ before, levels
             if changed & _CONTROL_PINS:

@@ -44,12 +44,16 @@ class Checksum:
         )
         self._misleads = self._misleads or any(map(_has_other_digits, {each[3] for each in batch}))
 
-    def match(self, models: Sequence[Model]) -> bool:
-        """It can be asked once."""
-        for model in models:
-            for series in model.series():
-                self._sum -= sum(map(hash, zip(repeat(model.id), repeat(series.cls), map(hash, series))))
-        return not self._misleads and not self._sum
+    @staticmethod
+    def expected(models: Sequence[Model]) -> int:
+        return sum(
+            sum(map(hash, zip(repeat(model.id), repeat(series.cls), map(hash, series))))
+            for model in models
+            for series in model.series()
+        )
+
+    def matches(self, expected: int) -> bool:
+        return self._sum == expected and not self._misleads
 
 
 class Comparison:

@@ -7,7 +7,8 @@ from typing import Any
 
 from ledtrace.check.compare import Checksum, Comparison, Difference
 from ledtrace.check.packets import PacketComparison
-from ledtrace.check.result import CrossCheck
+from ledtrace.check.result import CrossCheck, Result
+from ledtrace.check.second_core import on_second_core
 from ledtrace.engine import Engine
 from ledtrace.engine.library import AnnotationClass
 from ledtrace.engine.output import Listener, RawAnnotation
@@ -19,13 +20,13 @@ _KINDS_OF_OTHER_DECODERS = 10
 
 
 def cross_check(
-    job: Job,
-    models: Sequence[Model],
+    result: Result,
     engine: Engine,
     on_packet: Callable[[str, int, int, Any], None] | None,
     on_binary: Callable[[str, str, int, int, bytes], None] | None,
 ) -> tuple[CrossCheck, list[tuple[str, Series]]]:
     """Also gives the warnings of the decoders that have no reference, a series for each kind."""
+    job, models = result.job, result.models
     chips = {model.id for model in models}
     checksum = Checksum()
     packets = {model.id: PacketComparison(model, outputs) for model in models if (outputs := model.outputs())}
@@ -53,11 +54,13 @@ def cross_check(
 
     wanted = (kind for kind in job.stack.classes if kind.decoder in chips or "warning" in kind.id + kind.row)
     try:
-        engine.run(job.capture, job.stack, Listener(take, frozenset(wanted), take_packet, on_binary))
+        with on_second_core(lambda: Checksum.expected(models), result.pins) as expected:
+            engine.run(job.capture, job.stack, Listener(take, frozenset(wanted), take_packet, on_binary))
+            agree = checksum.matches(expected())
         if packets and engine is not Engine.EMBEDDED:
             # No other host hands packets over.
             Engine.EMBEDDED.run(job.capture, job.stack, Listener(take, frozenset(), take_packet))
-        differences = [] if checksum.match(models) else _differences(job, models, engine)
+        differences = [] if agree else _differences(job, models, engine)
         differences += [difference for each in packets.values() for difference in each.differences()]
         outcome = CrossCheck(engine.value, checksum.count, differences)
     except DecoderError as error:

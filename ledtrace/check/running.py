@@ -15,6 +15,7 @@ from ledtrace.diagnose import diagnose
 from ledtrace.engine import Engine
 from ledtrace.errors import UsageError
 from ledtrace.job import Job, open_job
+from ledtrace.reference import Series
 from ledtrace.reference.wires import Pins
 
 _TEXTS_OF_A_KIND = 3
@@ -57,23 +58,39 @@ def check_job(
     stack = [(stage.decoder.id, stage.options) for stage in job.stack.stages]
     models = reference.run(stack, pins.signals, pins.length, pins.samplerate)
 
-    kinds = [(model.id, series) for model in models for series in model.warnings()]
-    agreement = None
-    if not fast:
-        from ledtrace.check.cross_check import cross_check
+    findings = [finding for finding in diagnose(job, pins, models) if finding.id not in ignored]
+    groups, count = _grouped([(model.id, series) for model in models for series in model.warnings()])
+    result = Result(
+        job, pins, models, None, groups, count, ignored, strict, findings=findings, fail_on=failing
+    )
+    if result.nothing_decoded:
+        result = replace(result, other_edges=_other_edges(job))
+    return result if fast else cross_checked(result, host, on_packet, on_binary)
 
-        agreement, others = cross_check(job, models, host, on_packet, on_binary)
-        kinds += others
+
+def cross_checked(
+    result: Result,
+    engine: Engine,
+    on_packet: Callable[[str, int, int, Any], None] | None = None,
+    on_binary: Callable[[str, str, int, int, bytes], None] | None = None,
+) -> Result:
+    """The reference's result, with what running the decoders shows."""
+    from ledtrace.check.cross_check import cross_check
+
+    agreement, others = cross_check(result, engine, on_packet, on_binary)
+    groups, count = _grouped(others)
+    warnings = sorted([*result.warnings, *groups], key=lambda group: group.start)
+    return replace(
+        result, cross_check=agreement, warnings=warnings, warning_count=result.warning_count + count
+    )
+
+
+def _grouped(kinds: list[tuple[str, Series]]) -> tuple[list[WarningGroup], int]:
+    """The commonest texts of each decoder's kind of warning, and the number of all warnings."""
     groups = [
         WarningGroup(name, *tally) for name, kind in kinds for tally in kind.commonest(_TEXTS_OF_A_KIND)
     ]
-    groups.sort(key=lambda group: group.start)
-    findings = [finding for finding in diagnose(job, pins, models) if finding.id not in ignored]
-    count = sum(len(kind) for _, kind in kinds)
-    result = Result(
-        job, pins, models, agreement, groups, count, ignored, strict, findings=findings, fail_on=failing
-    )
-    return replace(result, other_edges=_other_edges(job)) if result.nothing_decoded else result
+    return sorted(groups, key=lambda group: group.start), sum(len(kind) for _, kind in kinds)
 
 
 def chip_of(job: Job) -> str:

@@ -62,7 +62,7 @@ class Ending:
     """Words the time of a sample."""
     blanked: bool = False
     output: Tile | None = None
-    """The first quantity as the capture ends, if the decoders got there."""
+    """The first quantity as the capture ends."""
 
     @property
     def blanking(self) -> str:

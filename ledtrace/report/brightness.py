@@ -1,12 +1,11 @@
 """Reduces a stream of `led` packets to a fixed number of columns, so that memory does not grow with it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from ledtrace.chips import Profile
-from ledtrace.chips._display import Quantity
+from ledtrace.chips._display import Quantity, total_current
 
 COLUMNS = 720
 
@@ -62,18 +61,20 @@ class Track:
 class Brightness:
     """Takes the `led` packets of a capture that is `length` samples long."""
 
-    def __init__(self, length: int, profile: Profile) -> None:
-        self._profile = profile
+    def __init__(
+        self, length: int, quantities: Callable[[int, float | None], Sequence[Quantity]] = total_current
+    ) -> None:
+        self._quantities = quantities
         self.length = length
         self.tracks: list[Track] = []
         self.final: State | None = None
-        """The state at the end of the capture, if the decoders got there."""
+        """The state at the end of the capture."""
         self._state: State | None = None
         self._since = 0
 
     def add(self, sample: int, state: State) -> None:
         if self._state is None:
-            self.tracks = list(map(Track, self._profile.quantities(len(state["drive"]), state["full_ma"])))
+            self.tracks = list(map(Track, self._quantities(len(state["drive"]), state["full_ma"])))
         self._hold_until(sample)
         self._state = state
 

@@ -9,13 +9,13 @@ from generator.wave import MHZ
 
 from ledtrace import chips, reference
 from ledtrace.capture import Signal
+from ledtrace.chips._display import Ending
 from ledtrace.panel.frames import Frame
 from ledtrace.reference import Limit, Verdict
 from ledtrace.report import drawing
 from ledtrace.report.brightness import COLUMNS, Brightness
 from ledtrace.report.gallery import Gallery
 from ledtrace.report.histogram import Scale, bars, grades
-from ledtrace.report.state import final_state
 from ledtrace.report.waveform import Mark, waveform
 
 TEN_NS = Limit("t", (), Fraction(1, 10**8))
@@ -82,7 +82,7 @@ def leds(*drive, **fields):
 
 
 def test_brightness_is_weighted_by_time_and_keeps_what_is_unknown():
-    brightness = Brightness(100 * COLUMNS, chips.profile("a6282"))
+    brightness = Brightness(100 * COLUMNS)
     states = {0: leds(1, None), 100: leds(1, 1), 125: leds(1, 1, enabled=False), 200: leds(0, 1, sure=False)}
     for sample, state in states.items():
         brightness.add(sample, state)
@@ -95,7 +95,7 @@ def test_brightness_is_weighted_by_time_and_keeps_what_is_unknown():
 
 
 def test_a_capture_shorter_than_the_plot_fills_it():
-    brightness = Brightness(3, chips.profile("a6282"))
+    brightness = Brightness(3)
     brightness.add(0, leds(0))
     brightness.add(1, leds(1))
     brightness.finish()
@@ -122,9 +122,9 @@ def test_final_registers_and_writes():
     capture = sempulse.Driver().enable().write(1, 7).write(1, 20).write(0, 5).write(5, 6).wave.capture(MHZ)
     signals = {"spif": capture.edges([0]).signals[0]}
     bus, chip = reference.run([("sempulse", {}), ("sc644", {})], signals, capture.length, MHZ)
-    [writes] = final_state(bus, Brightness(1, chips.profile("sc644")), str)
+    [writes] = chips.profile(bus.id).final_state(bus, Ending(str))
     assert [row[:2] for row in writes.rows] == [("0x00", "0x05"), ("0x01", "0x14"), ("0x05", "0x06")]
-    registers, outputs = final_state(chip, Brightness(1, chips.profile("sc644")), str)
+    registers, outputs = chips.profile(chip.id).final_state(chip, Ending(str))
     assert ("0x01", "Main Backlight Current", "0x14", "12 mA") in registers.rows
     lit = {name: text for name, [(text, _)] in outputs.tiles if text != "off"}
     assert lit == {"BL1": "12 mA", "BL3": "12 mA", "LDO1": "2.8 V"}

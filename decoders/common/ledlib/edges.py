@@ -9,7 +9,7 @@ from .timing import NEVER
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
+    from collections.abc import Iterable, Iterator, Sequence
     from typing import Any  # novermin
 
 
@@ -58,7 +58,12 @@ def follow(host: "Any", machine: Machine, pins: Pins) -> None:
         _follow_blocks(machine, blocks())
         return
     edges = [{pin: "e"} for pin in range(pins.connected.bit_length()) if pins.connected >> pin & 1]
-    _follow_waits(host, machine, edges)
+    waits = _Waits(host, machine, edges)
+    while True:
+        machine.edges(waits.until_deadline())
+        if waits.have_ended:
+            return
+        machine.expire()
 
 
 def _follow_blocks(machine: Machine, blocks: "Iterable[tuple[list[int], list[int], int]]") -> None:
@@ -69,22 +74,29 @@ def _follow_blocks(machine: Machine, blocks: "Iterable[tuple[list[int], list[int
             machine.expire()
 
 
-def _follow_waits(host: "Any", machine: Machine, edges: "list[Any]") -> None:
-    wait, feed, levels_of = host.wait, machine.edges, _Levels()
-    sample, before = 0, machine.levels
-    while True:
-        conditions = edges
-        if machine.deadline != NEVER:
-            if machine.deadline <= sample + 1:
-                machine.expire()
-                continue
+class _Waits:
+    def __init__(self, host: "Any", machine: Machine, edges: "list[Any]") -> None:
+        self.host, self.machine, self.edges = host, machine, edges
+        self.levels_of = _Levels()
+        self.sample, self.levels = 0, machine.levels
+        self.have_ended = False
+
+    def until_deadline(self) -> "Iterator[tuple[int, int]]":
+        """Each edge as the host finds it, until the machine's deadline comes or the capture ends."""
+        host, machine, edges, levels_of = self.host, self.machine, self.edges, self.levels_of
+        wait, sample, before = host.wait, self.sample, self.levels
+        while machine.deadline > sample + 1:
             # A new dictionary each time: pysigrok counts down inside it.
-            conditions = edges + [{"skip": machine.deadline - sample - 1}]
-        try:
-            levels = levels_of[wait(conditions)]
-        except Exception:
-            return
-        sample = host.samplenum
-        if levels != before:
-            feed(((sample, levels),))
-            before = levels
+            conditions = (
+                edges if machine.deadline == NEVER else edges + [{"skip": machine.deadline - sample - 1}]
+            )
+            try:
+                levels = levels_of[wait(conditions)]
+            except Exception:
+                self.have_ended = True
+                return
+            sample = host.samplenum
+            if levels != before:
+                yield sample, levels
+                before = levels
+        self.sample, self.levels = sample, before

@@ -33,7 +33,10 @@ class Machine:
         self.last_edge = sample
 
     def edges(self, edges: "Iterable[tuple[int, int]]") -> None:
-        """Many edges, each a sample and its levels, and the deadlines between them."""
+        """Many edges, each a sample and its levels, and the deadlines between them.
+
+        A host may block for the next one, so `deadline` is up to date whenever that is asked for.
+        """
         edge = self.edge
         for sample, levels in edges:
             while self.deadline <= sample:
