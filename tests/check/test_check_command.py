@@ -180,8 +180,8 @@ def test_fast_words_no_annotation_that_it_does_not_print(cli, save, monkeypatch)
 def test_warnings_are_grouped_and_bounded(cli, save):
     transfers = [*[1] * 50, *range(2, 12)]
     latch = [level for clocks in transfers for level in (100 * clocks - 10, 10)]
-    path = save(C=[30, 70] * sum(transfers), L=[*latch, 50])
-    run = cli("check", path, "-P", "a6282:clk=C:sdi=C:le=L")
+    path = save(C=[30, 70] * sum(transfers), L=[*latch, 50], D=[1])
+    run = cli("check", path, "-P", "a6282:clk=C:sdi=D:le=L")
     assert "60 warnings:\n" in run.out
     assert "49 × a6282: 1 clock, expected 16 (chips=1); no chain length fits (first at 0.000130 s)" in run.out
     assert "and 9 more like these" in run.out
