@@ -124,15 +124,18 @@ def vote(bus: Bus, chain: Chain, selects: Sequence[Line] = ()) -> Vote:
         [missed == 0, missed <= np.where(units > 4 * LEAST_CLOCKS, _STRAY_CLOCKS, 1)], [1, 0.5]
     )
     votes = np.bincount(lengths, weights * voters, minlength=2)
+    # Where many levels are one sample long, clocks were lost, so the longer transfers are the nearer.
+    has_lost_edges = share(np.diff(bus.clock.head.edges) == 1) >= 1 - MOST
     if not votes.any():
         usual = np.clip(middle((counts / units)[voters]), 1, chain.longest)
-        # Where levels are one sample long, clocks were lost, so the longer chain is the nearer.
-        has_lost_edges = 1 in np.diff(bus.clock.head.edges)
         return Vote(sorted({ceil(usual), ceil(usual) if has_lost_edges else floor(usual)}), 0, 0)
     close = sorted(np.flatnonzero(votes > _RUNNER_UP * votes.max()).tolist(), key=lambda n: -votes[n])
-    if bus.latch and 1 in np.diff(bus.latch.edges):  # pulses of one sample get lost, which joins transfers
-        close = [min(close)]
-    fits = (weights > 0 if chain.bits > 1 else lengths == close[0])[voters]
+    over = (counts / units)[voters & (missed > 0) & (counts > close[0] * units)]
+    if bus.latch and middle(pulses(bus.latch, bus.level).lengths) == 1:  # lost pulses join transfers
+        close = [int(np.gcd.reduce([close[0], *lengths[voters & (missed == 0)]]))]
+    elif has_lost_edges and len(over) > 1:
+        close = [min(ceil(middle(over)), chain.longest)]
+    fits = (weights > 0 if chain.bits > 1 else lengths == votes.argmax())[voters]
     return Vote(close[:4], float(votes.max() / count(voters)), max(count(fits) - count(~fits) // 2, 0))
 
 

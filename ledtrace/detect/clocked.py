@@ -28,13 +28,13 @@ def guesses(request: Request) -> list[Guess]:
     unnamed, named = _by_signals(request, sized, given) if sized else [], list[Proposal]()
     for chip in chips:
         fixed = panel.completed(request, chip, by_name(request.lines, chip)) | given
-        clocks = fixed.get(chip.pins_of(Role.CLOCK)[0]) or list(
-            dict.fromkeys(one.bus.clock for one in unnamed)
-        )
+        clocks = fixed.get(chip.pins_of(Role.CLOCK)[0]) or [*{one.bus.clock: 0 for one in unnamed}]
         for clock in clocks[:_MOST_CLOCKS] if fixed != given else []:
             if refused := panel.of_another_kind(request, chip, clock, fixed):
                 return refused
-            if chip in sized or has_own_name(chip, fixed):
+            # An analyzer that is far too slow leaves a few clocks, but so does a name on the wrong line.
+            is_credible = len(clock.rises) >= LEAST_CLOCKS or (has_own_name(chip, fixed) and not unnamed)
+            if is_credible and (chip in sized or has_own_name(chip, fixed)):
                 named += _proposals(request, chip, clock, fixed)
     passed_over = {one.chip.id for one in named if one.chip not in sized and one.fit is Fit.SURE}
     named = _likeliest(named)
@@ -84,7 +84,9 @@ def _likeliest(found: list[Proposal]) -> list[Proposal]:
     better = [one for one in found if one not in sized and one.fit >= Fit.LIKELY and len(one.fixed) > needed]
     found = prefer(better or sized or found, lambda one: one.votes.whole >= most / HABIT - 1)
     found = prefer(found, lambda one: one.merit.has_both_banks and one.fit > Fit.LOOSE)
-    found = prefer(found, lambda one: one.has_own_name and one.fit is Fit.SURE and one.votes.whole)
+    found = prefer(
+        found, lambda one: one.has_own_name and one.fit >= Fit.LIKELY and (one.votes.whole or most < HABIT)
+    )
     for one in found:  # of two lines that may be the latch, the more usual kind must not hide the other
         if one.fit is Fit.LIKELY:
             one.fit = max(other.fit for other in found if other.chip is one.chip)
@@ -116,7 +118,7 @@ def _agree(one: Proposal, other: Proposal) -> bool:
 def _proposals(request: Request, chip: Profile, clock: Line, fixed: Fixed) -> Iterator[Proposal]:
     chain, taken = chip.chain or ANY_LENGTH, [line for lines in fixed.values() for line in lines]
     free = [line.until(clock.end) for line in without(request.lines, clock, *taken)]
-    for bus in _buses(request, chip, clock, fixed, free) if len(clock.rises) >= LEAST_CLOCKS else []:
+    for bus in _buses(request, chip, clock, fixed, free) if len(clock.rises) else []:
         lines = without(free, bus.latch)
         selects = [other_selects(bus, lines, chain) if bus.latch and not chain.low_bank_bits else []]
         for pin in chip.pins_of(Role.BANK):

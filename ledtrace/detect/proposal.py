@@ -51,27 +51,19 @@ class Proposal:
         self.timing = max(timings, default=data.Timing(False, False, False, 0))
         roles = {Role.CLOCK: [bus.clock], Role.LATCH: [bus.latch] if bus.latch else [], Role.BANK: selects}
         self._core = {pin: lines for role, lines in roles.items() for pin in chip.pins_of(role) if lines}
-        self.is_named = bool(fixed and named) and all(
-            line.role is role
-            for role in BUS
-            for line in (roles | {Role.DATA: [line for line in named if line.role or not line.idle]})[role]
-        )
+        roles[Role.DATA] = [line for line in named if line.role or not line.idle]
+        self.is_named = bool(fixed and named) and all(x.role is role for role in BUS for x in roles[role])
         self.has_own_name = self.is_named and has_own_name(chip, fixed)
         low = bus.clocks_under(selects).sum() if selects and self._chain.low_bank_bits else 0
-        has_both, pauses = (
-            bool(self.votes.share >= 0.5 and 0 < low < bus.counts.sum()),
-            not bus.clock.runs_freely,
-        )
+        has_both = bool(self.votes.share >= 0.5 and 0 < low < bus.counts.sum())
+        pauses = not bus.clock.runs_freely
         self.merit = Merit(self._fit_by_signals(pauses, has_both), self.timing.is_proven, pauses, has_both)
 
     @cached_property
     def fit(self) -> Fit:
         by_names = self._fit_by_names() if self.is_named else Fit.NONE
-        is_misnamed = (
-            self.bus.clock.role is Role.CLOCK
-            and self.bus.latch
-            and self.bus.latch.role not in (Role.LATCH, None)
-        )
+        clock, latch = self.bus.clock, self.bus.latch
+        is_misnamed = clock.role is Role.CLOCK and latch and latch.role not in (Role.LATCH, None)
         by_signals = min(self.merit.fit, Fit.LOOSE) if is_misnamed else self.merit.fit
         fit = max(by_names, by_signals, Fit.FAINT if self.request.is_chip_given else Fit.NONE)
         # A latch that is named and stuck decodes nothing, and is what its user wants to be shown.
@@ -81,11 +73,8 @@ class Proposal:
         request, bus, votes, timing = self.request, self.bus, self.votes, self.timing
         fills = votes.share >= 0.5
         if not bus.latch:
-            return (
-                Fit.LOOSE
-                if fills and timing.is_proven and (len(bus.counts) > 1 or request.is_chip_given)
-                else Fit.NONE
-            )
+            is_serial = fills and timing.is_proven and (len(bus.counts) > 1 or request.is_chip_given)
+            return Fit.LOOSE if is_serial else Fit.NONE
         # Any slow line cuts a free-running clock into transfers, and any of many lines may fit once.
         is_cut = not pauses and bus.counts[:1].sum() < len(bus.rises)
         is_chance = votes.whole <= (HABIT if is_cut else int(request.is_crowded))
@@ -106,17 +95,14 @@ class Proposal:
 
     def _fit_by_names(self) -> Fit:
         latch, share = self.bus.latch, self.votes.share
-        if self.timing.is_clocked and latch and not latch.label.is_vague:
-            return (
-                Fit.SURE
-                if self.has_own_name or share >= 1 - MOST
-                else Fit.LOOSE
-                if self._nears_a_bank
-                else Fit.NONE
-            )
-        if self.timing.is_clocked and not latch and self.has_own_name and share:
+        is_labelled = latch and not latch.label.is_vague
+        if self.timing.is_clocked and is_labelled and (self.has_own_name or share >= 1 - MOST):
+            return Fit.SURE
+        # Data that outruns its clock is what an analyzer makes of a clock that is far too fast for it.
+        if self.has_own_name and (is_labelled or (self.timing.is_clocked and not latch and share)):
             return Fit.LIKELY
-        return Fit.LOOSE if share >= 0.5 else Fit.NONE
+        is_near = self.timing.is_clocked and is_labelled and self._nears_a_bank
+        return Fit.LOOSE if is_near or share >= 0.5 else Fit.NONE
 
     @property
     def _nears_a_bank(self) -> bool:

@@ -56,7 +56,7 @@ def _fits(request: Request, chips: Sequence[Profile], line: Line) -> dict[str, F
     if not chip:
         return (
             {chip: min(fit, Fit.LOOSE) for chip, fit in fits.items()}
-            if line.label.is_vague or line.role is Role.CLOCK
+            if line.label.is_vague or line.role in (Role.CLOCK, Role.LATCH)
             else fits
         )
     if chip.id in fits:

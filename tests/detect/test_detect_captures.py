@@ -211,3 +211,7 @@ def test_a_named_clock_is_not_passed_over(corpus):
     outcome = detect(opened(corpus / "panels/fm6373_pi.sr"), "a6282")
     stacks = outcome.listed or [outcome.chosen]
     assert stacks[0].startswith("a6282:clk=CLK:")
+
+
+def test_lost_clocks_that_leave_about_one_word_do_not_shorten_the_chain(corpus):
+    assert detect(opened(corpus / "field/clock_16mhz_at_24mhz.sr")).chosen.endswith(":chips=2")

@@ -424,3 +424,29 @@ def test_a_latch_that_never_closes_is_no_fit():
     capture = renamed(bus.wave.wait(US).set(LAT_B=1).wait(US).capture(50 * MHZ), PLAIN_DM163)
     outcome = detect(capture)
     assert not any(stack.startswith("dm163") for stack in [outcome.chosen or "", *outcome.listed])
+
+
+def test_a_clock_that_is_nearly_all_lost_does_not_make_pwm_of_the_latch():
+    capture = transfers(*[16] * 8, names={name: name for name in PLAIN})
+    few = changed(capture, CLK=signals_of(capture)["CLK"].edges[:4])
+    assert detect(few).chosen == "a6282:clk=CLK:sdi=SDI:le=LE:chips=1"
+
+
+def test_transfers_that_lost_latch_pulses_joined_do_not_lengthen_the_chain():
+    capture = transfers(48, 32, 48, 48)
+    edges = signals_of(capture)["D2"].edges.copy()
+    edges[1::2] = edges[::2] + 1
+    assert detect(capture).chosen == f"{A6282}:chips=3"
+    assert detect(changed(capture, D2=edges)).chosen == f"{A6282}:chips=1"
+
+
+def test_a_latch_with_another_pins_name_is_only_offered():
+    outcome = detect(transfers(32, 32, 32, names={"CLK": "SCK", "SDI": "MOSI", "LE": "RST"}))
+    assert outcome.listed[0] == "a6282:clk=SCK:sdi=MOSI:le=RST:chips=2"
+
+
+def test_of_two_clocks_the_one_that_decodes_cleanly_wins():
+    capture = transfers(*[32] * 3)
+    edges = signals_of(capture)["D0"].edges
+    outcome = detect(beside(capture, D0=Signal(0, np.delete(edges, [80, 81])), D7=Signal(0, edges)))
+    assert {parse_stack(stack)[0].settings["clk"] for stack in outcome.listed or [outcome.chosen]} == {"D7"}
