@@ -50,11 +50,11 @@ class ChainModel(LatchModel):
 
     def _warnings(self) -> Iterator[Series]:
         register, last_edge = self._register, self.pins.last_edge
-        if len(self._le.edges):
+        if len(self._le.signal.edges):
             yield self._miscounts()
         yield register.never_latched(last_edge)
         left = len(self.clocks) % register.size
-        if left and not self._has_le:
+        if left and not self._le.connected:
             text = f"{counted(left, 'clock')} left over at the end: the latches may be out of step"
             yield Series("warning", [int(self.clocks[-left])], [last_edge], text)
         yield from self._garbage()

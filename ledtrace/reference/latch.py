@@ -3,34 +3,20 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ledtrace.capture.model import Signal
 from ledtrace.reference.clock import judge_clock
 from ledtrace.reference.clocked import ClockedModel
-from ledtrace.reference.evidence import ALL_SEEN, BRIEF, NEVER, Evidence
+from ledtrace.reference.evidence import Evidence
+from ledtrace.reference.latch_pin import LatchPin
 from ledtrace.reference.marks import Marks, Unsure
-from ledtrace.reference.review import WHOLE, Schedule, Transfers, sparse
+from ledtrace.reference.review import sparse
 from ledtrace.reference.rules import Limit, Rule
 from ledtrace.reference.series import Series
-from ledtrace.reference.shift import Register, Sampled, clock_warnings, multiples
-from ledtrace.reference.wires import (
-    NO_SAMPLES,
-    Flags,
-    Ints,
-    Spans,
-    common,
-    edges_to,
-    final_level,
-    high_at,
-    merged,
-    pairs,
-    pulses,
-    spread,
-    stays,
-)
+from ledtrace.reference.shift import Register, Sampled, clock_warnings
+from ledtrace.reference.wires import Flags, Ints, Spans, edges_to, high_at, merged, pairs, pulses, spread
 from ledtrace.reference.words import KHZ, NS
 
 # The pins that each rule measures, and its meaning
@@ -65,33 +51,6 @@ def byte_unit(expected: int) -> int:
     return expected if expected % 8 else 8
 
 
-class Moments(NamedTuple):
-    """Times at which the outputs may take the register."""
-
-    samples: Ints
-    counts: Ints
-    reviewed: Flags
-    decided: Ints
-    """The place of its review; with none, the sample up to which the evidence counts."""
-
-    def pick(self, which: Flags | Ints) -> "Moments":
-        return Moments(self.samples[which], self.counts[which], self.reviewed[which], self.decided[which])
-
-
-def _moments(samples: Ints, counts: Ints, *, reviewed: bool = True, decided: Ints | None = None) -> Moments:
-    return Moments(samples, counts, np.full(len(samples), reviewed), samples if decided is None else decided)
-
-
-def _joined(*kinds: Moments) -> Moments:
-    return Moments._make(np.concatenate(column) for column in zip(*kinds, strict=True))
-
-
-def _in_order(*kinds: Moments) -> Moments:
-    """Within a sample they keep the order of the arguments."""
-    joined = _joined(*kinds)
-    return joined.pick(np.argsort(joined.samples, kind="stable"))
-
-
 class LatchModel(ClockedModel):
     """A chip's `_read` sets the bounds and the pins' polarity, then calls `_find_latches`."""
 
@@ -117,83 +76,18 @@ class LatchModel(ClockedModel):
     ) -> None:
         """`lines` has the data pin of each register's name. A chain's clocks are a multiple of `unit`."""
         self._expected, self._unit = expected, unit
-        self._le = self.pins.wire(self.latch_pin, tied=1)
-        self._has_le = self.latch_pin in self.pins.signals
         self.data = {pin: Sampled(self.pins.wire(pin), self.clocks) for pin in lines.values()}
-        self._closings = self._latching_edges()
-        at_end = self._has_le and self._latch_edge is None and final_level(self._le)
-        self._ending = self._at_the_end(bool(at_end))
-        self._latches = _in_order(self._closings, self._ending)
-        self._updates = self._find_updates()
+        pin, opens = self.pins.signals.get(self.latch_pin), self._updates_on_opening
+        self._le = LatchPin(pin, self._latch_edge, self.clocks, expected, self.pins.last_edge, opens=opens)
+        self._latches, self._updates = self._le.latches, self._le.updates(self.enabled)
         self.updates = self._updates.samples
         self.registers = tuple(
             Register(name, self.data[pin], self._latches.counts, self._updates.counts, size, 16, chips)
             for name, pin in lines.items()
         )
-        ends = self._latches.samples
-        before = np.append(0, self._le.edges)[np.searchsorted(self._le.edges, self._latches.decided)]
-        self.latch_spans = Spans(self.registers[0].transfer_starts(before), ends)
-
-    def _latching_edges(self) -> Moments:
-        """Or without a latch pin, the clocks that fill the chain."""
-        if not self._has_le:
-            counts = np.arange(self._expected, len(self.clocks) + 1, self._expected)
-            return _moments(self.clocks[counts - 1], counts)
-        edges = edges_to(self._le, self._latch_edge or 0)
-        return _moments(
-            edges, np.searchsorted(self.clocks, edges, "left" if self._latch_edge is None else "right")
-        )
-
-    def _at_the_end(self, wanted: bool = True) -> Moments:
-        samples, counts, never = (
-            np.array([x][:wanted], np.int64) for x in (self.pins.last_edge, len(self.clocks), NEVER)
-        )
-        return _moments(samples, counts, decided=never)
-
-    @cached_property
-    def _open_clocks(self) -> Spans:
-        """Ranges of the clocks with the latch open. Within a sample it closes first, and opens last."""
-        opens, closes = stays(self.transparent, 1, NEVER)
-        return Spans(np.searchsorted(self.clocks, opens, "right"), np.searchsorted(self.clocks, closes))
-
-    def _so_far(self, moments: Moments) -> Ints:
-        """The clocks of the transfer that is under way at each, or that it ends."""
-        earlier = np.searchsorted(self._closings.samples, moments.decided)
-        return moments.counts - np.append(0, self._closings.counts)[earlier]
-
-    def _next_closing(self, samples: Ints) -> Ints:
-        edges = self._closings.samples if self._has_le else NO_SAMPLES
-        return np.append(edges, NEVER)[np.searchsorted(edges, samples, "right")]
-
-    def _next_clock(self, counts: Ints) -> Ints:
-        following = np.full(len(counts), NEVER)
-        exists = counts < len(self.clocks)
-        following[exists] = self.clocks[counts[exists]]
-        return following
-
-    @cached_property
-    def _fills(self) -> Moments:
-        """The clocks that fill the chain while the latch is open."""
-        counts = multiples(self._closings.counts, len(self.clocks), self._expected)
-        first, stop = self._open_clocks
-        counts = counts[np.searchsorted(first, counts) > np.searchsorted(stop, counts)]
-        return _moments(self.clocks[counts - 1], counts)
-
-    @cached_property
-    def _openings(self) -> Moments:
-        samples = edges_to(self.transparent, 1) if self._updates_on_opening else NO_SAMPLES
-        counts = np.searchsorted(self.clocks, samples, "right")
-        clock = self._next_clock(counts)
-        reviewed = (clock > samples + BRIEF) | (self._next_closing(samples) <= clock)
-        return Moments(samples, counts, reviewed, np.where(reviewed, samples, clock))
-
-    def _find_updates(self) -> Moments:
-        enables = edges_to(self.enabled, 1)
-        enables = enables[high_at(self.transparent, enables)]
-        lit = _moments(enables, np.searchsorted(self.clocks, enables, "right"), reviewed=False)
-        ending = self._ending if self._has_le else self._at_the_end()
-        moments = _in_order(self._fills, self._closings, self._openings, lit, ending)
-        return moments.pick(np.diff(moments.counts, prepend=0) > 0)
+        edges = self._le.signal.edges
+        edge_before = np.append(0, edges)[np.searchsorted(edges, self._latches.decided)]
+        self.latch_spans = Spans(self.registers[0].transfer_starts(edge_before), self._latches.samples)
 
     @property
     def enabled(self) -> Signal:
@@ -202,7 +96,7 @@ class LatchModel(ClockedModel):
 
     @property
     def transparent(self) -> Signal:
-        return self._le if self._latch_edge is None else Signal(0, NO_SAMPLES)
+        return self._le.transparent
 
     @cached_property
     def _sdi(self) -> Sampled:
@@ -211,39 +105,15 @@ class LatchModel(ClockedModel):
         edges = (line.signal.edges for line in self.data.values())
         return Sampled(Signal(0, merged(*edges)), self.clocks) if others else first
 
-    def _schedule(self) -> Schedule:
-        fills, openings = self._fills, self._openings
-        fills = fills.pick(self._next_closing(fills.samples) > fills.samples + 1)
-        openings = openings.pick(
-            openings.reviewed & (self._next_closing(openings.samples) > openings.samples + BRIEF)
-        )
-        closings = self._closings.pick(np.full(len(self._closings.samples), self._has_le))
-        kinds = fills, closings, openings, self._at_the_end()
-        due = _joined(*kinds)
-        closes = np.zeros_like(due.samples)
-        closes[: len(fills.samples)] = self._next_closing(fills.samples)
-        latch_sees = np.minimum(closings.samples + 1, self._next_clock(closings.counts))
-        sees = np.concatenate((fills.samples + 1, latch_sees, openings.samples + BRIEF, [ALL_SEEN]))
-        order = np.argsort(due.samples, kind="stable")
-        due, sees, closes = due.pick(order), sees[order], closes[order]
-        so_far = self._so_far(due)
-        counts, multiple, few = Transfers.of(so_far, self._expected, self._unit)
-        transfers = Transfers(np.where(closes, WHOLE, counts), multiple & (closes == 0), few)
-        first_latch = int(closings.samples.min(initial=NEVER))
-        return Schedule(
-            due.samples, sees, due.counts, closes, transfers, so_far[-1] > self._expected, first_latch
-        )
-
     def _sparse(self) -> Flags:
-        return sparse(
-            spread(np.diff(self._closings.counts, prepend=0, append=len(self.clocks)))[1] + 1, self._expected
-        )
+        """For each clock, whether its transfer is sparse so far."""
+        _, place = spread(np.diff(self._le.transfer_ends.counts, prepend=0, append=len(self.clocks)))
+        return sparse(place + 1, self._expected)
 
     @cached_property
     def _marks(self) -> Marks:
-        ties = common(self._closings.samples, self.clocks) if self._has_le else NO_SAMPLES
-        evidence = Evidence(self.pins, "clk", list(self.data), self.latch_pin, ties, self._sdi.coincident)
-        return Marks(self._schedule(), evidence, self.clocks, self._spike_pins())
+        evidence = Evidence(self.pins, "clk", list(self.data), self.latch_pin, self._le.ties, self._sdi.coincident)
+        return Marks(self._le.schedule(self._unit), evidence, self.clocks, self._spike_pins())
 
     def _spike_pins(self) -> Sequence[str]:
         return ("clk", *self.data, self.latch_pin)
@@ -289,19 +159,19 @@ class LatchModel(ClockedModel):
         return Limit(name, channels, self._bounds[name], meaning=meaning)
 
     def _rules(self) -> Iterator[Rule]:
-        clocks, limit = self.clocks, self._limit
+        clocks, le, limit = self.clocks, self._le.signal, self._limit
         yield judge_clock(limit("fCLK"), self.pins, clocks, self._latches.counts, self._marks.touch_a_spike)
         yield self._judge(limit("twh0"), pulses(self.pins.wire("clk"), 1))
-        yield self._judge(limit("twh1"), pulses(self._le, 1))
+        yield self._judge(limit("twh1"), pulses(le, 1))
         yield from self._setup_and_hold(limit("tsu0"), limit("th0"), self._sdi)
-        yield self._judge(limit("tsu1"), pairs(clocks, edges_to(self._le, int(self._latch_edge != 0))))
+        yield self._judge(limit("tsu1"), pairs(clocks, edges_to(le, int(self._latch_edge != 0))))
         yield self._judge(limit("th1"), pairs(edges_to(self.transparent, 0), clocks))
         yield self._judge(limit("twOE"), pulses(self.enabled, 1))
 
     def _garbage(self) -> Iterator[Series]:
         if "oe" in self.pins.signals:
-            opening, place = spread(self._open_clocks.lengths)
-            lit = self._open_clocks.starts[opening] + place
+            opening, place = spread(self._le.open_clocks.lengths)
+            lit = self._le.open_clocks.starts[opening] + place
             lit = lit[high_at(self.enabled, self.clocks[lit])]
             text = f"{{}} with {self._lit_text}: the LEDs show garbage"
             yield clock_warnings(self.clocks, lit, self._updates.counts, text.format)

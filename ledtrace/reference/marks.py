@@ -165,9 +165,8 @@ class Unsure:
     def after(self, reviews: Ints, counts: Ints, bits: int = 0) -> Flags:
         """At these counts, once these reviews are made. With `bits`, only so many of the latest count."""
         oldest = counts - (bits or self._size)
-        return (self._last_spoilt[reviews] > oldest) | (
-            count_between(self._coincident, oldest - 1, counts - 1) > 0
-        )
+        coincident = count_between(self._coincident, oldest - 1, counts - 1)
+        return (self._last_spoilt[reviews] > oldest) | (coincident > 0)
 
     def on_reaching(self, counts: Ints, bits: int) -> Flags:
         """As `after`, in the sample of the clock that makes each count."""
