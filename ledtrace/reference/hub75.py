@@ -36,6 +36,16 @@ class Latch(NamedTuple):
     """The bits of each connected colour line, column 0 first. None for one from before the capture."""
 
 
+class _Survey(NamedTuple):
+    usual: int
+    """The clocks of most transfers."""
+    repeated: bool
+    """More than one transfer has that many."""
+    end: int
+    holds_clocks: bool
+    """Most have a clock under LAT."""
+
+
 class HUB75(LatchModel):
     """Values: `latches()`, and the `width` in columns."""
 
@@ -53,7 +63,7 @@ class HUB75(LatchModel):
         highest = max((n + 1 for n, pin in enumerate(ADDRESS_PINS) if pin in pins.signals), default=0)
         self._panel = panel(colours=3, halves=2, addresses=1 << highest)
 
-        usual, surveyed, holds_clocks = self._survey()
+        usual, repeated, surveyed, holds_clocks = self._survey()
         self._updates_on_opening = not holds_clocks
         self._other_chip = grey_scale.recognised(pins, self.clocks)
         if self._other_chip:
@@ -65,13 +75,12 @@ class HUB75(LatchModel):
             self.pins = Pins(signals, end + 1, pins.samplerate)
             del self.clocks
         self.width = self._given or usual
-        expected = max(self.width, usual)
+        expected = max(self.width, usual) if repeated else self.width
         if not self._given and self._lost_clocks(usual, surveyed):
             expected *= 2
         self._find_latches({pin: pin for pin in self._lines}, self.width, expected, byte_unit(expected))
 
-    def _survey(self) -> tuple[int, int, bool]:
-        """The usual clocks of a transfer, the sample that settles them, and whether LAT holds clocks."""
+    def _survey(self) -> _Survey:
         rises, falls = stays(self.pins.wire("lat"), 1, NEVER)
         falls = falls[falls < NEVER]
         counts = np.searchsorted(self.clocks, falls)
@@ -87,7 +96,7 @@ class HUB75(LatchModel):
             if tally[clocks] == ENOUGH_ALIKE or tally.total() == ENOUGH:
                 end = int(falls[at])
                 break
-        return usual, end, 2 * holding > tally.total()
+        return _Survey(usual, tally[usual] > 1, end, 2 * holding > tally.total())
 
     def _lost_clocks(self, usual: int, until: int) -> bool:
         """Whether the survey has more narrow levels than a spike makes, so that `usual` may lack clocks."""
