@@ -75,10 +75,7 @@ class Decoder(LatchDecoder):
         return Survey(pins, self)
 
     def build_panel(self, pins: Pins, seen: Recording) -> Hub75:
-        given, usual = self.option("width"), seen.usual_clocks()
-        width = given or usual
-        # Expecting too many makes every transfer short, which its narrow levels then put down to lost edges.
-        expected = 2 * width if not given and seen.may_lack_clocks() else max(width, usual)
+        width, expected = seen.width_and_expected_clocks(self.option("width"))
         self._set_width(width)
         register = any_length(_NO_WORDS, width, expected)
         oe_active_high = self.option("oe_active") == "high"

@@ -29,8 +29,8 @@ if TYPE_CHECKING:
 
 _CONTROL_PINS = LAT | OE
 
-# The narrowest driver chip has this many outputs, so fewer clocks are no row.
-_CHIP_BITS = 8
+# The outputs of a panel's usual driver chips, and of the narrowest: fewer clocks are no row.
+_CHIP_BITS, _FEWEST_CLOCKS = 16, 8
 # One transfer may be cut and one spoilt, but hardly three alike. Streams of many lengths stop the search.
 _ALIKE_TRANSFERS, _MOST_TRANSFERS = 3, 16
 
@@ -53,18 +53,23 @@ class Recording(Machine):
     def add_transfer(self, clocks: int, under_lat: int) -> bool:
         """Tells whether that is enough."""
         self.longest = max(self.longest, clocks)
-        if _CHIP_BITS <= clocks <= MOST_COLUMNS:
+        if _FEWEST_CLOCKS <= clocks <= MOST_COLUMNS:
             self.counted.append(clocks)
             self.with_clocks_under_lat += bool(under_lat)
         return self.counted.count(clocks) == _ALIKE_TRANSFERS or len(self.counted) == _MOST_TRANSFERS
 
-    def usual_clocks(self) -> int:
-        return max(reversed(self.counted), key=self.counted.count, default=min(self.longest, MOST_COLUMNS))
+    def width_and_expected_clocks(self, given_width: int) -> "tuple[int, int]":
+        usual = max(reversed(self.counted), key=self.counted.count, default=min(self.longest, MOST_COLUMNS))
+        if given_width:
+            has_spare_clocks = usual > given_width and self.counted.count(usual) > 1
+            return given_width, usual if has_spare_clocks else given_width
+        # Expecting too many makes every transfer short, which its narrow levels then put down to lost edges.
+        return usual, 2 * usual if self._may_lack_clocks(usual) else usual
 
     def lat_holds_clocks(self) -> bool:
         return 2 * self.with_clocks_under_lat > len(self.counted)
 
-    def may_lack_clocks(self) -> bool:
+    def _may_lack_clocks(self, usual: int) -> bool:
         """Whether all transfers may have lost the same number, which their count alone cannot show."""
         clock = colours = earlier = flipped = 0
         before = self.first_levels
@@ -73,7 +78,7 @@ class Recording(Machine):
             clock += narrow & CLOCK
             colours += bool(narrow & COLOUR_PINS)
             earlier, flipped, before = sample, levels ^ before, levels
-        return (max if self.usual_clocks() % _CHIP_BITS else min)(clock, colours) > SPIKE_LEVELS
+        return (max if usual % _CHIP_BITS else min)(clock, colours) > SPIKE_LEVELS
 
 
 class Survey(Machine):

@@ -63,7 +63,7 @@ def hub75_traffic(rng):
     before, pulse, after, lit = (any_pause(rng, clocking) for _ in range(4))
     skews = [rng.choice([0, rng.randrange(min(setup, 3 * NS))]) for _ in hub75.COLOURS]
     # The width is learnt from transfers that agree.
-    extras = miscounts(rng, rng.randint(3, 5)) if has_width and not spare else [0] * rng.randint(4, 6)
+    extras = miscounts(rng, rng.randint(1, 5)) if has_width and not spare else [0] * rng.randint(4, 6)
     bus = hub75.Driver(0, low + high)
     wave = bus.wave
     for extra in extras:

@@ -160,14 +160,20 @@ class Trial:
         if self.traffic.latch not in self.traffic.stack:
             return True
         clock, latch = self.signals[self.traffic.clock], self.signals[self.traffic.latch]
-        rises, falls = clock.edges[clock.initial :: 2], latch.edges[1 - latch.initial :: 2]
-        clocks = np.sum(np.searchsorted(falls, rises) == np.searchsorted(falls, sample))
-        return clocks > 0 and clocks % 16 == 0
+        rises = clock.edges[clock.initial :: 2]
+        ends = latch.edges[(latch.initial == self.traffic.latching[0]) :: 2]
+        clocks = np.sum(np.searchsorted(ends, rises) == np.searchsorted(ends, sample))
+        return clocks > 0 and clocks % self.traffic.word_bits == 0
+
+    def has_wrong_width(self):
+        """The limit on hub75's page: a loss that the first transfers all have passes for the width."""
+        digits = {len(text.split()[2]) for text in self.texts("latch") if "width=0" in self.traffic.stack}
+        return bool(digits - {self.traffic.lengths[0] // 4})
 
     def hides_lost_clocks(self, start, end):
         """The limits that docs/timing.md states: no level shows the loss, or the count does not."""
         has_sign = self.has_narrow_level(start, end) and not self.leaves_whole_chips(start)
-        return self.lost_edges(self.traffic.clock) > 0 and not has_sign
+        return (self.lost_edges(self.traffic.clock) > 0 and not has_sign) or self.has_wrong_width()
 
     def hides_a_breach(self, rule):
         """Likewise, or pulses were lost on a pin whose pulses nothing counts."""
