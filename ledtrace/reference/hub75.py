@@ -22,6 +22,8 @@ from ledtrace.reference.words import counted
 HALVES = (("r1", "g1", "b1"), ("r2", "g2", "b2"))
 ADDRESS_PINS = ("a", "b", "c", "d", "e")
 LEAST_COLUMNS, MOST_COLUMNS = 8, 4096
+CHIP_COLUMNS = 16
+"""A panel's drivers have this many outputs each."""
 # The survey ends with so many transfers of one length, or so many of any.
 ENOUGH_ALIKE, ENOUGH = 3, 16
 OTHER_CHIP = (
@@ -107,7 +109,7 @@ class HUB75(LatchModel):
             return len(merged(*(each.ends[each.lengths == 1] for each in levels))) > BRIEF
 
         clock, data = noisy("clk"), noisy(*self._lines)
-        return (clock and data) or ((clock or data) and usual % 8 != 0)
+        return (clock and data) or ((clock or data) and usual % CHIP_COLUMNS != 0)
 
     def latches(self) -> Iterator[Latch]:
         columns = (*self.latch_spans, self._latches.counts)
