@@ -27,23 +27,27 @@ class GreyScaleSigns:
     """A plain panel gets a row of data for each LAT pulse, and its OE is no clock."""
 
     def __init__(self) -> None:
-        self.count = self.start = 0
-        self.has_data_latch = False
+        self.count = self.start = self.data_latches = self.plain_rows = 0
         self.commands = set()  # type: set[int]
 
     def add_pulse(self, start: int, low: int, under: int, clocks: int, oe_is_clock: bool) -> bool:
         """`under` of the transfer's `clocks` were under LAT. Tells whether the drivers are now recognised."""
+        is_command = _SHORTEST_COMMAND <= under < _WORD_BITS and clocks - under < _WORD_BITS and low > 1
+        is_data_latch = under == 1 and clocks >= _WORD_BITS
         if under >= _WORD_BITS:
             # LAT is high for whole rows, so what looked like commands were pieces of those.
             self.count, self.commands = 0, set()
-            return False
-        is_command = under >= _SHORTEST_COMMAND and clocks - under < _WORD_BITS and low > 1
-        is_data_latch = under == 1 and clocks >= _WORD_BITS
-        self.has_data_latch |= is_data_latch
         if is_command:
             self.commands.add(under)
+        elif is_data_latch:
+            self.data_latches += 1
+        elif clocks >= _WORD_BITS:
+            self.plain_rows += 1
         if is_command or (is_data_latch and oe_is_clock):
             self.start = self.start if self.count else start
             self.count += 1
+        # Noise cuts a few plain rows into what looks like commands.
+        if self.count < 2 or self.plain_rows >= self.data_latches + self.count:
+            return False
         # Sampling alone makes equal pulses differ by a clock.
-        return self.count > 1 and (self.has_data_latch or max(self.commands) - min(self.commands) > 1)
+        return bool(self.data_latches) or max(self.commands) - min(self.commands) > 1

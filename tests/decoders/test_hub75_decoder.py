@@ -165,7 +165,13 @@ def dimming_by_pwm(bus):
 
 @pytest.mark.parametrize(
     "traffic",
-    [fm6126a_registers, latch_of_any_length, inverted_latch_with_spikes, double_latches, dimming_by_pwm],
+    [
+        fm6126a_registers,
+        latch_of_any_length,
+        inverted_latch_with_spikes,
+        double_latches,
+        dimming_by_pwm,
+    ],
 )
 def test_an_odd_or_faulty_plain_panel_is_not_taken_for_them(traffic):
     bus = Driver(2)
@@ -173,3 +179,10 @@ def test_an_odd_or_faulty_plain_panel_is_not_taken_for_them(traffic):
     decoded = read(bus.stream(PICTURE, 2), ":width=32")
     assert decoded.texts("latch")[-7:] == bus.latches[-7:]
     assert not [text for text in decoded.complaints if text.startswith(GREY)]
+
+
+def test_nor_is_one_whose_latch_holds_three_clocks_and_has_glitches():
+    bus = Driver(2)
+    for row in ROWS:
+        bus.command(3, row).command(3, row).shift(row[:20]).command(1).command(3, row[21:])
+    assert read(bus.command(3, ROWS[0]), ":width=32").texts("latch")[-1] == latch_text(ROWS[0])
