@@ -23,7 +23,9 @@ def recognised(pins: Pins, clocks: Ints) -> tuple[int, int] | None:
     data_latch = (under == 1) & (transfer >= WORD)
     first_oe, stop_oe = np.searchsorted(oe, begins), np.searchsorted(oe, falls)
     busy_oe = data_latch & (stop_oe - first_oe >= transfer)
-    first_data_latch = np.flatnonzero(data_latch)[:1].tolist()
+    if np.count_nonzero(command | busy_oe) < LEAST_SIGNS:
+        return None
+    data_latches, plain_rows = np.cumsum(data_latch), np.cumsum((transfer >= WORD) & ~command & ~data_latch)
 
     def oe_is_a_clock(at: int) -> bool:
         edges, ticks = oe[first_oe[at] : stop_oe[at]], clocks[first[at] : stop[at]]
@@ -31,7 +33,7 @@ def recognised(pins: Pins, clocks: Ints) -> tuple[int, int] | None:
 
     signs: list[int] = []
     commands: set[int] = set()
-    for at in sorted({*np.flatnonzero(command | busy_oe | (under >= WORD)).tolist(), *first_data_latch}):
+    for at in np.flatnonzero(command | data_latch | (under >= WORD)).tolist():
         if under[at] >= WORD:
             signs, commands = [], set()
         elif command[at]:
@@ -40,6 +42,7 @@ def recognised(pins: Pins, clocks: Ints) -> tuple[int, int] | None:
         elif busy_oe[at] and oe_is_a_clock(at):
             signs.append(at)
         unlike = max(commands, default=0) - min(commands, default=0) >= 2
-        if len(signs) >= LEAST_SIGNS and (unlike or any(latch <= at for latch in first_data_latch)):
+        outnumber_rows = data_latches[at] + len(signs) > plain_rows[at]
+        if len(signs) >= LEAST_SIGNS and (unlike or data_latches[at]) and outnumber_rows:
             return int(rises[signs[0]]), int(falls[at])
     return None
