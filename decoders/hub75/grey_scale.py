@@ -29,10 +29,14 @@ class GreyScaleSigns:
     def __init__(self) -> None:
         self.count = self.start = self.data_latches = self.plain_rows = 0
         self.commands = set()  # type: set[int]
+        self.last_pulse = (0, 0)
 
     def add_pulse(self, start: int, low: int, under: int, clocks: int, oe_is_clock: bool) -> bool:
         """`under` of the transfer's `clocks` were under LAT. Tells whether the drivers are now recognised."""
         is_command = _SHORTEST_COMMAND <= under < _WORD_BITS and clocks - under < _WORD_BITS and low > 1
+        # The rows of a very short chain look like commands, but no driver sends one of those twice running.
+        is_command &= (under, clocks) != self.last_pulse
+        self.last_pulse = (under, clocks)
         is_data_latch = under == 1 and clocks >= _WORD_BITS
         if under >= _WORD_BITS:
             # LAT is high for whole rows, so what looked like commands were pieces of those.

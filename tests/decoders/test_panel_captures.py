@@ -124,3 +124,9 @@ def test_the_fields_panels(name, ghosts, corpus, frames):
 def test_real_grey_scale_drivers_give_one_warning_and_nothing_else(name, wiring, window, corpus):
     decoded = Decoded(open_capture(corpus / name, ReadOptions(**window)), f"hub75:{wiring},led_matrix")
     assert [each.text[:34] for each in decoded.annotations] == ["These look like grey-scale drivers"]
+
+
+def test_a_real_noisy_chain_whose_latch_holds_half_its_clocks_is_not_taken_for_them(corpus):
+    decoded = decoded_file(corpus / "panels/hc595_7seg.sr", "hub75:clk=CLK:lat=RCK:r1=SER")
+    assert not [text for text in decoded.complaints if "grey-scale" in text]
+    assert len(decoded.of("latch")) > 2500
