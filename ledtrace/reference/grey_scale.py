@@ -19,7 +19,8 @@ def recognised(pins: Pins, clocks: Ints) -> tuple[int, int] | None:
     first, stop = np.searchsorted(clocks, begins), np.searchsorted(clocks, falls)
     transfer, under = stop - first, stop - np.searchsorted(clocks, rises, "right")
     rested = (rises - begins > 1) | (begins == 0)
-    command = (under >= LEAST_COMMAND) & (under < WORD) & (transfer - under < WORD) & rested
+    repeat = (np.diff(under, prepend=-1) == 0) & (np.diff(transfer, prepend=-1) == 0)
+    command = (under >= LEAST_COMMAND) & (under < WORD) & (transfer - under < WORD) & rested & ~repeat
     data_latch = (under == 1) & (transfer >= WORD)
     first_oe, stop_oe = np.searchsorted(oe, begins), np.searchsorted(oe, falls)
     busy_oe = data_latch & (stop_oe - first_oe >= transfer)
