@@ -25,6 +25,8 @@ from ledtrace.reference.wires import (
 from ledtrace.reference.words import NS, counted
 
 MOST_CHIPS = 1024
+MOST_WORD_BITS = 16
+"""As many as `Register._ending_at` keeps."""
 BIT_STYLES = ("grouped", "each")
 # The longest delay from a clock to SDO or SOUT in either datasheet
 OUTPUT_DELAY = 30 * NS
@@ -126,7 +128,7 @@ class Register:
         """Every field, or None for one with an unknown bit. The last may have fewer bits than the others."""
         oldest = count - self.size
         stop = oldest if oldest >= 0 else self.width - 1
-        known = (self._ending_at[count : stop : -self.width] & (1 << self.width) - 1).tolist()
+        known = (self._ending_at[count : stop : -self.width] & _word_mask(self.width)).tolist()
         if oldest >= 0 and self.size % self.width:
             known[-1] &= (1 << self.size % self.width) - 1
         return (*known, *[None] * (-(-self.size // self.width) - len(known)))
@@ -147,7 +149,7 @@ class Register:
     def word_series(self, cls: str, bits: int, word: str | Callable[[int], str]) -> tuple[Series, Ints]:
         """Each transfer's whole words of so many bits. Also gives the count at which each is complete."""
         counts = multiples(self.latched, len(self.clocks), bits)
-        values = self._ending_at[counts] & (1 << bits) - 1
+        values = self._ending_at[counts] & _word_mask(bits)
         return Series(cls, self.clocks[counts - bits], self.clocks[counts - 1], word, values), counts
 
     def bit_groups(self, bits: int, latch_ends: Ints, last_edge: int) -> Iterator[Series]:
@@ -200,6 +202,12 @@ class Register:
             high_at(output, self.clocks[self.size :], just_before=True) != self.bits[: -self.size]
         )
         return differs
+
+
+def _word_mask(bits: int) -> int:
+    if bits > MOST_WORD_BITS:
+        raise ValueError(f"A word has at most {MOST_WORD_BITS} bits, not {bits}: show a wider one in parts")
+    return (1 << bits) - 1
 
 
 def multiples(latched: Ints, clocks: int, step: int) -> Ints:
