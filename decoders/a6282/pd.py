@@ -10,7 +10,7 @@ from ledlib.memo import Memo
 from ledlib.options import CHIPS, VDD
 from ledlib.packet import ROW_CHANNELS, LedOutputs, panel
 from ledlib.register import Register
-from ledlib.shift_host import BITS
+from ledlib.shift_host import BITS, split_words
 
 from .chip import FCLK_ALONE, FCLK_CASCADED, LEAST_REXT, LIMITS, OUTPUTS, output_current, rext_ohms
 
@@ -53,8 +53,6 @@ class Decoder(LatchDecoder):
         limits = LIMITS + (FCLK_CASCADED if chips > 1 else FCLK_ALONE,)
         return LatchMachine(pins, self, Register(OUTPUTS, OUTPUTS, chips), limits)
 
-    def show_outputs(self, start: int, end: int, bits: str, blanked: bool, sure: bool) -> None:
-        self.send_outputs(self.leds, end, bits, sure)
-        if "output" not in self.unwanted_classes:
-            lists = tuple(map(self.outputs_on.__getitem__, self.groups(bits)))
-            self.show_outputs_on(start, end, self.outputs_form % lists, "; ".join(lists), blanked, sure)
+    def word_outputs(self, bits: str) -> "tuple[str, str]":
+        lists = tuple(map(self.outputs_on.__getitem__, split_words(bits, OUTPUTS)))
+        return self.outputs_form % lists, "; ".join(lists)

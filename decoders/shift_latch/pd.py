@@ -3,7 +3,7 @@
 
 from ledlib.host import declare_rows
 from ledlib.latch import any_length
-from ledlib.latch_host import LATCH_ROWS, OE_ACTIVE, USER_LIMITS, LatchDecoder, outputs_on, user_limits
+from ledlib.latch_host import LATCH_ROWS, OE_ACTIVE, USER_LIMITS, LatchDecoder, user_limits
 from ledlib.machine import Pins
 from ledlib.options import MOST_BITS
 from ledlib.packet import ROW_CHANNELS, LedOutputs, panel
@@ -74,12 +74,6 @@ class Decoder(LatchDecoder):
         self.leds = _Outputs(self.send, self.id, self.rate, length, None, layout)
         register = any_length(8 if length % 16 else 16, length, length)
         return ShiftLatch(pins, self, register, user_limits(self.option), self.option)
-
-    def show_outputs(self, start: int, end: int, bits: str, blanked: bool, sure: bool) -> None:
-        self.send_outputs(self.leds, end, bits, sure)
-        if "output" not in self.unwanted_classes:
-            on = outputs_on(bits)
-            self.show_outputs_on(start, end, "Outputs on: " + on, on, blanked, sure)
 
     def show_address(self, sample: int, address: "int | None", sure: bool) -> None:
         self.leds.address_is_sure = sure

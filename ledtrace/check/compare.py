@@ -13,6 +13,8 @@ from ledtrace.engine.output import RawAnnotation
 from ledtrace.reference import Annotation, Model
 
 _ONLY_DIGITS = bytes(byte if byte in b"0123456789" else ord(" ") for byte in range(256))
+# Most texts come again, and their digits need no second look. Only their hashes are kept, and only so many.
+_MOST_SEEN = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -36,13 +38,18 @@ class Checksum:
         self.count = 0
         self._sum = 0
         self._misleads = False
+        self._seen: set[int] = set()
 
     def add(self, batch: list[RawAnnotation]) -> None:
         self.count += len(batch)
         self._sum += sum(
             [hash((kind.decoder, kind.id, hash((start, end, texts[0])))) for start, end, kind, texts in batch]
         )
-        self._misleads = self._misleads or any(map(_has_other_digits, {each[3] for each in batch}))
+        if len(self._seen) > _MOST_SEEN:
+            self._seen.clear()
+        distinct = {hash(each[3]): each[3] for each in batch}
+        self._misleads |= any(_has_other_digits(distinct[key]) for key in distinct.keys() - self._seen)
+        self._seen.update(distinct)
 
     @staticmethod
     def expected(models: Sequence[Model]) -> int:

@@ -2,15 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from math import isclose
+from operator import itemgetter
 from typing import Any
 
 from ledtrace.check.compare import Difference
+from ledtrace.engine.batching import Batched
 from ledtrace.reference import Annotation, Model, Outputs
 
 CLASS = "led packet"
 
 State = Mapping[str, Any]
 _LISTED_OUTPUTS = 16
+_AFTER_ALL = 1 << 63
+# All but `sample` and `more`.
+_FIELDS = Outputs._fields[1:-1]
+_fields_of = itemgetter(*_FIELDS)
 
 
 class PacketComparison:
@@ -28,37 +34,41 @@ class PacketComparison:
         self._state: State = {}
         self._sample = 0
         self._difference: Difference | None = None
+        self._packets = Batched(self._hold)
+        self.add = self._packets.add
 
-    def add(self, sample: int, state: State) -> None:
-        if sample != self._sample:
-            self._settle(sample)
-        self._sample, self._state = sample, state
+    def _hold(self, until: int, following: State) -> None:
+        """Holds the state before this one against all that the reference expects while it lasted."""
+        sample, state, holding, upcoming = self._sample, self._state, self._holding, self._upcoming
+        while sample != until and not self._difference:
+            while upcoming and upcoming.sample <= sample:
+                holding, upcoming = upcoming, next(self._expected, None)
+            if holding and not self._is_same(state, holding):
+                self._compare(sample, state, holding)
+            sample = upcoming.sample if upcoming and upcoming.sample < until else until
+        self._sample, self._state, self._holding, self._upcoming = until, following, holding, upcoming
 
     def differences(self) -> list[Difference]:
-        self._settle(None)
+        self._packets.flush()
+        self._hold(_AFTER_ALL, {})
         return [self._difference] if self._difference else []
 
-    def _settle(self, until: int | None) -> None:
-        """Hold the latest state against all that the reference expects from its sample to `until`."""
-        sample = self._sample
-        while not self._difference:
-            while self._upcoming and self._upcoming.sample <= sample:
-                self._holding, self._upcoming = self._upcoming, next(self._expected, None)
-            self._compare(sample)
-            if not self._upcoming or (until is not None and self._upcoming.sample >= until):
-                return
-            sample = self._upcoming.sample
+    def _is_same(self, state: State, outputs: Outputs) -> bool:
+        """The quick test that nearly all packets pass."""
+        try:
+            same = _fields_of(state) == outputs[1:-1] and state["full_ma"] == self._full_ma
+        except KeyError:
+            return False
+        return same and outputs.more.items() <= state.items()
 
-    def _compare(self, sample: int) -> None:
-        if not self._holding:
-            return
-        _, values, drive, enabled, rows, sure, more = self._holding
-        expected = {"values": values, "drive": drive, "enabled": enabled, "rows": rows, "sure": sure, **more}
-        expected["full_ma"] = self._full_ma
-        if expected.items() <= self._state.items():
-            return
+    def _compare(self, sample: int, state: State, outputs: Outputs) -> None:
+        expected = {
+            **dict(zip(_FIELDS, outputs[1:-1], strict=True)),
+            **outputs.more,
+            "full_ma": self._full_ma,
+        }
         for key, value in expected.items():
-            if not _equal(shown := self._state.get(key, "missing"), value):
+            if not _equal(shown := state.get(key, "missing"), value):
                 readings = (
                     Annotation(self._model.id, CLASS, sample, sample, text)
                     for text in _texts(key, shown, value)

@@ -1,5 +1,6 @@
 """The `ledtrace` command. Each module here is one subcommand, and imports what it needs only when run."""
 
+import atexit
 import functools
 import gc
 import glob
@@ -123,5 +124,7 @@ def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and annotations make many objects and no cycles, so frequent collections only cost time.
     gc.set_threshold(100_000)
+    # Nor need the last one, at exit, walk them all.
+    atexit.register(gc.freeze)
     named = tuple(name for name in COMMANDS if arguments[:1] == [name])
     build_app(named or COMMANDS)(arguments, prog_name="ledtrace")

@@ -6,6 +6,7 @@ from typing import Any
 
 from ledtrace import chips
 from ledtrace.engine import embedded
+from ledtrace.engine.batching import Batched
 from ledtrace.engine.output import Listener, RawAnnotation
 from ledtrace.engine.stack import Stage, load_stage
 from ledtrace.engine.syntax import StageSpec
@@ -47,14 +48,22 @@ class Panel:
         listener = Listener(self.take_warnings, _warning_class(stage), on_binary=self._take_picture)
         self._matrix = embedded.Instance(stage, None, listener, self._pending)
         self._matrix.start(job.capture.samplerate)
+        self._packets = Batched(self._feed)
 
     def take_packet(self, decoder: str, start: int, end: int, packet: Any) -> None:
         if decoder == self._chip:
-            self.has_other_chip = packet[1].get("other_chip", False)
-            self._matrix.receive(start, end, packet)
-            if self._pending:
-                self.take_warnings(self._pending)
-                self._pending.clear()
+            self._packets.add(start, packet)
+
+    def finish(self) -> None:
+        """Call after the run, before asking for any result."""
+        self._packets.flush()
+
+    def _feed(self, sample: int, packet: Any) -> None:
+        self.has_other_chip = packet[1].get("other_chip", False)
+        self._matrix.receive(sample, sample, packet)
+        if self._pending:
+            self.take_warnings(self._pending)
+            self._pending.clear()
 
     def take_warnings(self, batch: list[RawAnnotation]) -> None:
         for *_, texts in batch:
@@ -95,6 +104,7 @@ def read_frames(job: Job, on_frame: Callable[[Frame], None]) -> list[str]:
     panel, chip = Panel(job, on_frame), job.stack.stages[0]
     listener = Listener(panel.take_warnings, _warning_class(chip), panel.take_packet)
     embedded.run(job.capture, replace(job.stack, stages=(chip,)), listener)
+    panel.finish()
     if panel.has_other_chip:
         raise UsageError(
             f"{job.capture.path}: these look like grey-scale drivers, which are not decoded."

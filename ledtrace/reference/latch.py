@@ -112,7 +112,9 @@ class LatchModel(ClockedModel):
 
     @cached_property
     def _marks(self) -> Marks:
-        evidence = Evidence(self.pins, "clk", list(self.data), self.latch_pin, self._le.ties, self._sdi.coincident)
+        evidence = Evidence(
+            self.pins, "clk", list(self.data), self.latch_pin, self._le.ties, self._sdi.coincident
+        )
         return Marks(self._le.schedule(self._unit), evidence, self.clocks, self._spike_pins())
 
     def _spike_pins(self) -> Sequence[str]:

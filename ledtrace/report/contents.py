@@ -52,6 +52,8 @@ def examine(
     # The cross-check holds the decoder's packets against these outputs, so the plots need not wait for it.
     with on_second_core(partial(_draw_from_reference, result), result.pins) as views:
         checked = cross_checked(result, Engine.EMBEDDED, panel.take_packet if panel else None)
+        if panel:
+            panel.finish()
         drawn = views()
     if panel and panel.has_other_chip:
         gallery = Gallery()

@@ -1,12 +1,12 @@
 """The wording and the options that the decoders of a shift register with a latch share."""
 
 import re
+from functools import partial
 
 from . import units
 from .host import TIMING_ROW, WARNING_ROW
 from .marks import marked
 from .memo import Memo
-from .packet import LedOutputs
 from .shift_host import BITS_ROW, ShiftDecoder, split_words
 from .timing import Limit, duration, frequency
 
@@ -70,35 +70,36 @@ class LatchDecoder(ShiftDecoder):
     serial_out = "SDO"
     # The pins' levels while the LEDs show the bits go by.
     open_and_lit = "LE high and OE on"
+    # Set by `build`.
+    leds = None  # type: Any
 
     def start(self) -> None:
         super().start()
-        self.split = ("", [])  # type: tuple[str, list[str]]
         self.word_texts = Memo(_word_texts)
         self.dimming_texts = Memo(self._dimming_texts)
+        # A scanned panel latches the same rows in frame after frame.
+        self.latch_texts = Memo(self._latch_texts)
+        self.output_texts = [Memo(partial(self._output_texts, blanked)) for blanked in (False, True)]
+        self.values_of = Memo(lambda bits: list(map(_VALUES.get, bits[::-1])))
 
-    def groups(self, bits: str) -> "list[str]":
-        """An update and its latch nearly always hold the same bits."""
-        if bits != self.split[0]:
-            self.split = (bits, split_words(bits, _GROUP_BITS))
-        return self.split[1]
+    def word_outputs(self, bits: str) -> "tuple[str, str]":
+        """Which outputs are on, as a sentence and as a bare list."""
+        on = outputs_on(bits)
+        return "Outputs on: " + on, on
 
     def show_word(self, start: int, end: int, bits: str, sure: bool) -> None:
         self.show("word", start, end, marked(self.word_texts[bits], sure))
 
     def show_latch(self, start: int, end: int, bits: str, sure: bool) -> None:
-        words = " ".join(map(self.hex_of.__getitem__, self.groups(bits)))
-        first_word = [words[:4] + " ..."] if len(words) > len("C0DE ...") else []
-        self.show("latch", start, end, marked(["Latch " + words, words] + first_word + ["L"], sure))
+        self.show("latch", start, end, marked(self.latch_texts[bits], sure))
 
-    def send_outputs(self, leds: LedOutputs, sample: int, bits: str, sure: bool) -> None:
+    def show_outputs(self, start: int, end: int, bits: str, blanked: bool, sure: bool) -> None:
         if self.packets_wanted:
-            values = tuple(map(_VALUES.get, bits[::-1]))
-            leds.change(sample, values=values, drive=values, sure=sure)
-
-    def show_outputs_on(self, start: int, end: int, text: str, brief: str, blanked: bool, sure: bool) -> None:
-        texts = [text + " (blanked by OE)" * blanked, "On: " + brief + " (blanked)" * blanked]
-        self.show("output", start, end, marked(texts + ["Blanked" if blanked else "On", "O"], sure))
+            # A new tuple each time: that is how a stacked decoder tells a latch of the same values.
+            values = tuple(self.values_of[bits])
+            self.leds.change(end, values=values, drive=values, sure=sure)
+        if "output" not in self.unwanted_classes:
+            self.show("output", start, end, marked(self.output_texts[blanked][bits], sure))
 
     def show_dimming(self, start: int, end: int, lit: int) -> None:
         self.show("oe-duty", start, end, self.dimming_texts[lit, end - start])
@@ -110,6 +111,16 @@ class LatchDecoder(ShiftDecoder):
     def warn_left_over(self, start: int, end: int, clocks: int) -> None:
         text = "%s left over at the end: the latches may be out of step" % units.counted(clocks, "clock")
         self.warn(start, end, text, "Clocks left over")
+
+    def _latch_texts(self, bits: str) -> "list[str]":
+        words = " ".join(map(self.hex_of.__getitem__, split_words(bits, _GROUP_BITS)))
+        first_word = [words[:4] + " ..."] if len(words) > len("C0DE ...") else []
+        return ["Latch " + words, words] + first_word + ["L"]
+
+    def _output_texts(self, blanked: bool, bits: str) -> "list[str]":
+        text, brief = self.word_outputs(bits)
+        texts = [text + " (blanked by OE)" * blanked, "On: " + brief + " (blanked)" * blanked]
+        return texts + ["Blanked" if blanked else "On", "O"]
 
     def _dimming_texts(self, lit_and_period: "tuple[int, int]") -> "list[str]":
         duty = units.duty(*lit_and_period)

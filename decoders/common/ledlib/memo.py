@@ -6,6 +6,8 @@ if TYPE_CHECKING:
     from typing import Any  # novermin
 
 _MOST_ENTRIES = 4096
+# What is kept for a chain's bits grows with the chain, so these many count as one more entry.
+_BITS_AN_ENTRY = 128
 
 
 class Memo(dict):  # type: ignore[type-arg]
@@ -13,9 +15,12 @@ class Memo(dict):  # type: ignore[type-arg]
 
     def __init__(self, compute: "Callable[[Any], Any]") -> None:
         self.compute = compute
+        self.size = 0
 
     def __missing__(self, key: "Any") -> "Any":
-        if len(self) >= _MOST_ENTRIES:
+        if self.size >= _MOST_ENTRIES:
             self.clear()
+            self.size = 0
+        self.size += 1 + len(key) // _BITS_AN_ENTRY if isinstance(key, str) else 1
         value = self[key] = self.compute(key)
         return value
