@@ -32,7 +32,7 @@ class Difference:
 
 
 class Checksum:
-    """Tells whether the two sides agree, from a sum of hashes: its memory does not grow."""
+    """Tells whether the two sides agree, from a sum of hashes, in bounded memory."""
 
     def __init__(self) -> None:
         self.count = 0

@@ -1,6 +1,7 @@
 """The `led` packet as docs/stacking.md describes it, and the example that stacks on it."""
 
 import re
+from itertools import pairwise
 
 import pytest
 from decoder_bench import CAPTURES, ROOT, Decoded, decoded_file
@@ -91,6 +92,17 @@ def test_a6282_sends_out0_of_chip_0_first_with_its_rows():
         (False, on, (0, None, 1, None)),
         (False, on, (1, None, 1, None)),
     ]
+
+
+def test_values_is_a_new_tuple_at_each_latch_and_only_then():
+    bus = a6282.Driver(1, OE=1)
+    for _ in range(3):
+        bus.send(0x1234).light(US)
+    shown = [values for _, values in history(Decoded(bus.wave.capture(10 * MHZ), bus.stack), "values")][1:]
+    assert len(set(shown)) == 1
+    assert [after is not before for before, after in pairwise(shown)] == [False, False, True] * 2 + [
+        False
+    ] * 2
 
 
 def test_rt8532a_sends_each_new_current_from_its_start():
