@@ -99,7 +99,7 @@ def _set_up(case: Case, lines: list[Ints], edges: _Edges, candidates: Flags) -> 
 def _seen(case: Case, late: Spans) -> str:
     model, delay = case.clocked, typical(late.lengths)
     changing = [pin for pin, data in model.data.items() if len(data.signal.edges)]
-    when = f"{case.duration(delay)} after" if delay else "in the same sample as"
+    when = f"about {case.duration(delay)} after" if delay else "in the same sample as"
     return (
         f"{pin_names(changing)} change{'s' * (len(changing) == 1)} {when} the rising edge of "
         f"{model.clock_pin.upper()} on {len(late.starts):,} edges, {case.first_at(late)}"
