@@ -10,7 +10,7 @@ from ledtrace.check import Result, check_job
 from ledtrace.check.running import cross_checked
 from ledtrace.check.second_core import on_second_core
 from ledtrace.engine import Engine
-from ledtrace.errors import Exit
+from ledtrace.errors import DecoderError, Exit
 from ledtrace.job import Job
 from ledtrace.panel.frames import Panel, has_panel
 from ledtrace.report.brightness import Brightness
@@ -70,8 +70,13 @@ def _with_a_foreign_chip(result: Result) -> Contents:
     senders = [stage.decoder.id for stage in result.job.stack.stages if "led" in stage.decoder.cls.outputs]
 
     def take_packet(decoder: str, start: int, _: int, packet: Any) -> None:
-        if decoder in senders[:1]:
-            brightness.add(start, packet[1])
+        if decoder not in senders[:1]:
+            return
+        match packet:
+            case [_, {"drive": _, "full_ma": _, "enabled": _, "sure": _} as state]:
+                brightness.add(start, state)
+            case _:
+                raise DecoderError(f"decoder {decoder}: a led packet needs drive, full_ma, enabled and sure")
 
     checked = cross_checked(result, Engine.EMBEDDED, take_packet)
     return Contents(checked, _draw(checked, brightness), None)
