@@ -67,6 +67,12 @@ def test_the_advice_for_a_spike_gives_a_pass(check, corpus):
     assert check(*arguments, *advice.split()).last.startswith("PASS")
 
 
+def test_a_doubt_explains_that_nothing_was_decoded(check):
+    path = CAPTURES / "hub75/grey_scale.sr"
+    assert check(path).last.startswith("INCONCLUSIVE: nothing was decoded")
+    assert check(path, "--ignore", "inconclusive").last.startswith("FAIL: nothing was decoded")
+
+
 def test_without_a_sample_rate_nothing_is_judged(check, tmp_path):
     timed = a6282.Driver().send(0xC0DE).wave.capture(100 * MHZ)
     signals = timed.edges(range(len(timed.channels))).signals

@@ -37,6 +37,7 @@ def altered(key, change):
         ("dm163", altered("drive", lambda drive: drive[::-1]), "drive["),
         ("dm163", altered("rows", lambda rows: (0, *rows[1:])), "rows[0:8]"),
         ("sc644", altered("sure", lambda sure: False), "sure = False"),
+        ("hub75", altered("address", lambda address: address and address ^ 1), "address = 0"),
         ("mic3291", altered("enabled", lambda enabled: True), "enabled = True"),
         ("rt8532a", altered("full_ma", lambda full: full * 1.001), "full_ma = 20.0"),
         ("a6282", lambda sample, state: [(sample + bool(sample), state)], "led packet"),

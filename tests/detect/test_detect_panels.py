@@ -1,5 +1,6 @@
 """Panels and plain shift registers, which are found by their names."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -7,14 +8,15 @@ from detect_support import detect, renamed, signals_of
 from generator.shift import Clocking, Register
 from generator.wave import MHZ, US, Wave
 
-from ledtrace.capture import MemoryCapture, ReadOptions, Signal, open_capture
+from ledtrace.capture import MemoryCapture, ReadOptions, Signal, open_capture, write_sr
 
+CAPTURES = Path(__file__).parents[2] / "test_captures"
 BUS = {name: name for name in ("CLK", "LAT", "OE", "A", "B")}
 
 
 @pytest.fixture(scope="module")
 def panel():
-    return open_capture(Path(__file__).parents[2] / "test_captures/hub75/clean_run.sr", ReadOptions())
+    return open_capture(CAPTURES / "hub75/clean_run.sr", ReadOptions())
 
 
 def with_idle(capture, *names):
@@ -66,3 +68,17 @@ def test_any_shift_register_needs_its_own_names_or_the_users_word():
     assert detect(plain, "shift_latch").chosen == "shift_latch:clk=CLK:sdi=DATA:le=LATCH:length=24"
     low = register(8, "D0", "D1", "D2", idle=1)
     assert detect(low, "shift_latch").chosen == "shift_latch:clk=D0:sdi=D1:le=D2:length=8:latch=rising"
+
+
+def test_decoders_that_are_shown_count_as_given(cli, panel, tmp_path):
+    path, shown = tmp_path / "panel.sr", "led_matrix,a6282=latch"
+    write_sr(renamed(panel, {**BUS, "R1": "R1"}), path)
+    assert "-P hub75:" in cli("decode", path).err
+    decoded = cli("decode", path, "-A", shown)
+    assert (decoded.status, "-P a6282:" in decoded.err, "Latch" in decoded.out) == (0, True, True)
+    assert "-P a6282:" in cli("regress", "--update", path, "-A", shown).out
+
+
+def test_decoders_that_are_shown_are_stacked_from_the_pins_up(cli, tmp_path):
+    path = shutil.copy(CAPTURES / "sc644/clean_run.sr", tmp_path)
+    assert "-P sempulse:spif=SPIF,sc644" in cli("decode", path, "-A", "sc644,sempulse=write").err

@@ -7,11 +7,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from generator import a6282
+from generator.wave import MHZ, NS, US
 from matrix_board import RATE, Board, colours, greys, levels, pixels
 from PIL import Image, ImageSequence
 
 from ledtrace import decode
-from ledtrace.capture import ReadOptions
+from ledtrace.capture import ReadOptions, write_sr
 from ledtrace.job import open_job
 from ledtrace.panel.frames import read_frames
 
@@ -154,3 +156,25 @@ def test_the_input_is_not_overwritten(cli, film, tmp_path):
     (tmp_path / "link.gif").symlink_to(path)
     result = cli("frames", path, "-P", stack, "-o", tmp_path / "link.gif")
     assert result.status == 2 and "this is an input" in result.err
+
+
+@pytest.mark.parametrize(("setup", "unsure"), [(100 * NS, False), (0, True)])
+def test_an_unsure_picture_is_said_to_be(cli, tmp_path, setup, unsure):
+    bus = a6282.Driver(clocking=a6282.CLOCKING._replace(setup=setup)).send(0xC0DE)
+    write_sr(bus.wave.wait(US).capture(20 * MHZ), tmp_path / "in.sr")
+    result = cli("frames", tmp_path / "in.sr", "-P", "a6282:clk=CLK:sdi=SDI:le=LE", "-o", tmp_path / "o.png")
+    assert result.out.endswith("1 frame of 16 x 1 LEDs" + " (unsure)" * unsure + "\n")
+    assert ("1 of 1 frame unsure" in result.err) == unsure
+
+
+def test_only_findings_about_the_picture_are_repeated(cli, tmp_path):
+    path = ROOT / "examples/firmware/bug.sr"
+    assert "clock-phase" in cli("check", path).out
+    result = cli("frames", path, "-o", tmp_path / "out.png")
+    assert (result.status, "clock-phase" in result.err) == (0, False)
+
+
+def test_grey_scale_drivers_give_no_picture(cli, tmp_path):
+    result = cli("frames", ROOT / "test_captures/hub75/grey_scale.sr", "-o", tmp_path / "out.png")
+    assert (result.status, list(tmp_path.iterdir())) == (2, [])
+    assert "grey-scale drivers, which are not decoded. No picture is written" in result.err

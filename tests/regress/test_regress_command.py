@@ -258,3 +258,14 @@ def test_ctrl_c_ends_every_process_quietly(probed, monkeypatch):
     assert (process.returncode, err) == (130, "ledtrace: interrupted\n")
     with pytest.raises(ProcessLookupError):
         os.kill(int(hanging.read_text()), 0)
+
+
+def test_a_new_mark_passes_with_a_note(cli, tmp_path):
+    bus = a6282.Driver(clocking=a6282.CLOCKING._replace(setup=0)).send(0xC0DE)
+    path = save(bus.wave.capture(20 * MHZ), tmp_path / "a.sr")
+    cli("regress", path, "--update", "-P", "a6282:clk=CLK:sdi=SDI:le=LE", "-A", "a6282=latch")
+    assert "new marks" not in cli("regress", path).err
+    stored = beside(path).read_text("utf-8")
+    beside(path).write_text(stored.replace("Latch C0DE (unsure)", "Latch C0DE"), "utf-8")
+    result = cli("regress", path)
+    assert (result.status, "new marks of doubt fail nothing" in result.err) == (0, True)

@@ -203,6 +203,8 @@ def test_verdicts_and_interleaving(old, new, differs):
     ("decoder", "text", "differs"),
     [
         ("a6282", "fCLK 100 MHz > 30 MHz max", False),
+        ("shift_latch", "fCLK 100 MHz > 30 MHz max", False),
+        ("hub75", "fCLK 100 MHz > 30 MHz max", False),
         ("dm163", "fDCK 100 MHz > 20 MHz max", False),
         ("dm163", "fGCK 500 kHz < 1 MHz min", False),
         ("rt8532a", "fPWM 25 kHz > 20 kHz max, worst of 8", False),

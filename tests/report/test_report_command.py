@@ -7,7 +7,7 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pytest
-from generator import a6282, dm163, mic3291, rt8532a
+from generator import a6282, dm163, hub75, mic3291, rt8532a, sempulse
 from generator.wave import MHZ, MS, US
 from report_pages import CAPTURES, Page, words
 
@@ -17,6 +17,20 @@ from ledtrace.engine import library
 A6282 = "a6282:clk=CLK:sdi=SDI:le=LE"
 SLOW_PULSE = CAPTURES / "mic3291/fault_tPROG_HIGH.sr"
 PWM = CAPTURES / "rt8532a/clean_run.sr"
+
+FOREIGN_CHIP = """
+import sigrokdecode as srd
+
+class Decoder(srd.Decoder):
+    inputs, outputs = ['sempulse'], ['led']
+    annotations = (('none', ''),)
+
+    def start(self):
+        self.out = self.register(srd.OUTPUT_PYTHON)
+
+    def decode(self, start, end, packet):
+        self.put(end, end, self.out, ['OUTPUTS', dict(drive=(0.5,), full_ma=30, enabled=True, sure=True)])
+"""
 
 
 @pytest.fixture
@@ -142,6 +156,59 @@ def test_final_level_and_current(report, tmp_path):
 def test_the_last_latch_shows_which_outputs_are_on(report, tmp_path):
     path = saved(a6282.Driver().bits([1, 1, 0, 0, 0, 1]).latch().wave.capture(50 * MHZ), tmp_path / "few.sr")
     assert "Chip 0 ???1 ???? ???? ??●● ○○○●" in report(path, "-P", A6282, "--fast").text("state")
+
+
+@pytest.mark.parametrize(("setup", "oe"), [(0, 0), (a6282.CLOCKING.setup, 1)])
+def test_the_last_latch_says_if_it_is_unsure_or_blanked(report, tmp_path, setup, oe):
+    bus = a6282.Driver(clocking=a6282.CLOCKING._replace(setup=setup), OE=oe).send(0xC0DE)
+    state = report(saved(bus.wave.capture(20 * MHZ), tmp_path / "a.sr"), "-P", A6282 + ":oe=OE").text("state")
+    assert ("(unsure)" in state, "all outputs blanked" in state) == (not setup, bool(oe))
+
+
+def test_a_panel_has_tiles_for_each_colour_line(report):
+    titles = [words(title) for title in report(CAPTURES / "hub75/clean_run.sr").part("state").iter("b")]
+    assert {title.partition(",")[0] for title in titles} == {"R1", "G1", "B1", "R2", "G2", "B2"}
+
+
+def test_final_writes_are_those_since_the_shutdown(report, tmp_path):
+    bus = sempulse.Driver().enable().write(2, 9).shut_down().enable().write(1, 20)
+    bus.pulse(300 * US).train(4).train(3)  # a low that is too long
+    page = report(saved(bus.wave.capture(8 * MHZ), tmp_path / "a.sr"), "-P", sempulse.STACK, "--fast")
+    assert [row[:2] for row in page.rows("state")] == [["0x01", "0x14"], ["0x05", "0x03 (unsure)"]]
+
+
+def test_a_chip_without_a_reference_has_its_current_plotted(report, tmp_path, monkeypatch):
+    for name, source in ("foreign", FOREIGN_CHIP), ("terse", FOREIGN_CHIP.replace(", sure=True", "")):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "__init__.py").write_text(source)
+    monkeypatch.setenv("SIGROKDECODE_DIR", str(tmp_path))
+    path = CAPTURES / "sempulse/clean_run.sr"
+    assert "mA" in words(report(path, "-P", sempulse.STACK + ",foreign").part("brightness").find(".//svg"))
+    assert "a led packet needs" in report(path, "-P", sempulse.STACK + ",terse", status=3).text("facts")
+
+
+def test_frames_before_a_grey_scale_command_are_void(report, tmp_path):
+    bus = hub75.Driver(2)
+    for number in range(10):  # a frame is given once the picture changes
+        bus.scan(hub75.bars(16, 8, 1)[:: -1 if number % 2 else 1], 1, 4 * US)
+    assert report(saved(bus.wave.capture(24 * MHZ), tmp_path / "a.sr"), "-P", bus.stack).pictures()
+    for clocks in (3, 14) * 21:  # they must outnumber the 40 rows
+        bus.command(clocks).wave.wait(US)
+    assert not report(saved(bus.wave.capture(24 * MHZ), tmp_path / "b.sr"), "-P", bus.stack).pictures()
+
+
+def test_the_panels_warnings_stand_by_its_frames(report, tmp_path):
+    bus = a6282.Driver(R0=1, R1=1).send(0xC0DE)
+    path = saved(bus.wave.wait(MS).capture(20 * MHZ), tmp_path / "a.sr")
+    assert "are on at once" in report(path, "-P", A6282 + ":row0=R0:row1=R1").text("frames")
+
+
+@pytest.mark.parametrize(
+    ("path", "tone"),
+    [(PWM, "good"), (CAPTURES.parent / "examples/firmware/bug.sr", "doubt"), (SLOW_PULSE, "bad")],
+)
+def test_only_a_pass_without_findings_is_green(report, path, tone):
+    assert report(path, "--fast").part("verdict").get("class") == tone
 
 
 def test_findings_come_first_with_their_waveform(cli, report, tmp_path):
