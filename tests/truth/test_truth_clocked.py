@@ -84,7 +84,8 @@ class Trial:
     def latch_times(self, sample):
         times = self.times_in(sample, self.traffic.edges(self.traffic.latch, self.traffic.latching))
         # Else it is the capture's end, or a spike after a whole transfer, which latches it early.
-        return times or [self.analyzer.start + sample * self.analyzer.period]
+        # Such a spike is high in the sample before, and so ahead of a clock in this one.
+        return times or [self.analyzer.start + each * self.analyzer.period for each in (sample - 1, sample)]
 
     def lines_are_true(self, shown, end):
         """A capture that is cut may be too short to show the width, and then has the last columns."""
