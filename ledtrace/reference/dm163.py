@@ -148,10 +148,11 @@ class DM163(ClockedModel):
         each = (Transfers.of(clocks, bank.size, bank.size // bank.chips) for clocks, bank in banks)
         transfers = Transfers._make(map(np.maximum, *each))
         overlong = any(clocks[-1] > bank.size for clocks, bank in banks)
-        schedule = Schedule(places, sees, totals, np.zeros_like(places), transfers, overlong, int(places[0]))
+        closes, latching = np.zeros_like(places), sees < ALL_SEEN
+        schedule = Schedule(places, sees, totals, closes, latching, transfers, overlong, int(places[0]))
         ties = np.sort(np.append(self.clocks[self._selbk.coincident], common(self._latches, self.clocks)))
         races = np.searchsorted(self.clocks, merged(*(b.clocks[b.data.coincident] for b in self.registers)))
-        evidence = Evidence(self.pins, "dck", ["sin", "selbk"], "lat_b", ties, races)
+        evidence = Evidence(self.pins, "dck", ["sin"], "lat_b", ties, races, selects=["selbk"])
         return Marks(schedule, evidence, self.clocks, ("dck", "sin", "lat_b", "selbk"))
 
     @cached_property

@@ -19,9 +19,18 @@ class Evidence:
     """A level is named by the sample in which it ends."""
 
     def __init__(
-        self, pins: Pins, clock: str, data: Sequence[str], latch: str, ties: Ints, races: Ints
+        self,
+        pins: Pins,
+        clock: str,
+        data: Sequence[str],
+        latch: str,
+        ties: Ints,
+        races: Ints,
+        *,
+        selects: Sequence[str] = (),
     ) -> None:
-        """A select pin is one of `data`."""
+        self.data_edges = [pins.wire(pin).edges for pin in data]
+        """Of each data line. A select pin is none, though its levels count as the data's."""
         self.ties = ties
         """The samples of the clocks that share them with a latching edge or a select pin's."""
         self.races = races
@@ -29,14 +38,14 @@ class Evidence:
         self.narrow: dict[str, Ints] = {}
         """The levels of one sample, by channel id."""
         self._brief: list[tuple[Ints, Flags]] = []
-        for pin in (clock, *data, latch):
+        for pin in (clock, *data, *selects, latch):
             starts, ends = between(pins.wire(pin).edges)
             lengths = blockwise(lambda a, b: np.minimum(b - a, BRIEF + 1).astype(np.int8), starts, ends)
             self.narrow[pin] = ends[lengths == 1]
             if pin != latch:
                 self._brief.append((ends, lengths <= BRIEF))
         self.of_clock, self.of_latch = self.narrow[clock], self.narrow[latch]
-        self.of_data = merged(*(self.narrow[pin] for pin in data))
+        self.of_data = merged(*(self.narrow[pin] for pin in (*data, *selects)))
         self.of_any = merged(self.of_clock, self.of_data, self.of_latch)
         self._next_brief = -1
 

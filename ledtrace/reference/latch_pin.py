@@ -136,10 +136,11 @@ class LatchPin:
         is_open = order < len(fills.samples)
         closes = np.zeros_like(order)
         closes[is_open] = self._next_edge(fills.samples)
+        latching = ~is_open & (order < len(fills.samples) + len(edges.samples))
 
         ends = self.transfer_ends
         so_far = due.counts - np.append(0, ends.counts)[np.searchsorted(ends.samples, due.decided)]
         counts, multiple, sparse = Transfers.of(so_far, self._expected, unit)
         transfers = Transfers(np.where(is_open, WHOLE, counts), multiple & ~is_open, sparse)
         overlong, first_latch = so_far[-1] > self._expected, int(edges.samples.min(initial=NEVER))
-        return Schedule(due.samples, sees, due.counts, closes, transfers, overlong, first_latch)
+        return Schedule(due.samples, sees, due.counts, closes, latching, transfers, overlong, first_latch)

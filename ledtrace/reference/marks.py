@@ -100,9 +100,10 @@ class Marks:
 
     def _spans(self, reviews: Ints) -> Spans:
         clocked = self._new[reviews] > 0
-        starts = np.empty_like(reviews)
+        narrow = ~clocked & (count_between(self._evidence.of_any, *self._windows(reviews)) > 0)
+        starts = self.places[reviews - 1]
         starts[clocked] = self._clocks[self.counts[reviews[clocked] - 1]]
-        starts[~clocked] = self._narrow_spans(reviews[~clocked]).starts
+        starts[narrow] = self._narrow_spans(reviews[narrow]).starts
         return Spans(starts, self.places[reviews])
 
     def _narrow_pins(self, reviews: Ints) -> list[Flags]:

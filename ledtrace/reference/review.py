@@ -58,6 +58,8 @@ class Schedule(NamedTuple):
     """How many the capture has had by each place."""
     closes: Ints
     """For an open review, the next latching edge or `NEVER`. For any other, 0."""
+    latching: Flags
+    """It is a latch's."""
     transfers: Transfers
     overlong: bool
     """The transfer at the end has more than the expected clocks."""
@@ -93,11 +95,13 @@ class Reviewer:
         self._clocks, self._ties, self._races = _fast(clocks), _fast(evidence.ties), _fast(evidence.races)
         self._narrow = _fast(evidence.of_any)
         self._by_pin = _fast(evidence.of_clock), _fast(evidence.of_data), _fast(evidence.of_latch)
+        self._data_edges = [_fast(edges) for edges in evidence.data_edges]
         self._place = self._seen = self._used = -1
         self._total = 0
         self._before: Review | None = None
         """Only if it is spoilt."""
         self._confirmed = self._narrow_latch_before = False
+        self._narrow_clocks_before = self._new_before = 0
         self._right = self._narrow_latches = 0
         self.dropped: list[int] = []
         """The open reviews that gave way to their latch's."""
@@ -111,19 +115,30 @@ class Reviewer:
             brief = NEVER if self._confirmed else self._evidence.next_brief(self._seen)
             race = NEVER if self._confirmed else _next(self._races, self._total - 1)
             level, racing = min(narrow, brief), race < self._totals[at]
-            if self._before or at == end or racing or level <= self._sees[at] or tie <= self._places[at]:
+            due = min(tie, self._may_vanish_from(at))
+            if self._before or at == end or racing or level <= self._sees[at] or due <= self._places[at]:
                 brief = min(brief, self._clocks[race]) if racing else brief
                 if review := self._review(at, narrow, tie, brief):
                     yield review
                 at += 1
                 continue
-            stop = bisect_left(self._places, tie, at, bisect_left(self._sees, level, at, end))
+            stop = bisect_left(self._places, due, at, bisect_left(self._sees, level, at, end))
             stop = bisect_right(self._totals, race, at, stop)
-            self._narrow_latch_before &= self._totals[stop - 1] == self._total
+            if self._totals[stop - 1] > self._total:
+                self._narrow_latch_before, self._narrow_clocks_before = False, 0
             self._right += right[stop] - right[at]
             self._confirmed = self._confirmed or right[stop] + whole[stop] > right[at] + whole[at]
             self._pass(stop - 1, self._sees[stop - 1], self._sees[stop - 1])
             at = stop
+
+    def _may_vanish_from(self, at: int) -> int:
+        """The first place at which the narrow clocks of *before* can spoil a review, this one or a later."""
+        if not self._narrow_clocks_before or self._totals[at] > self._total:
+            return NEVER
+        return self._place if self._narrow_clocks_before > self._new_before else self._next_data_edge()
+
+    def _next_data_edge(self) -> int:
+        return min(_next(edges, self._place) for edges in self._data_edges)
 
     def _pass(self, at: int, seen: int, used: int) -> None:
         self._place, self._total, self._seen, self._used = self._places[at], self._totals[at], seen, used
@@ -164,7 +179,7 @@ class Reviewer:
         fault: Fault | None = None
         inherited = False
         if not new and count == EMPTY:
-            fault = "lost" if not last and data and not lone else None
+            fault = "lost" if not last and ((data and not lone) or self._fell_between_samples(at)) else None
         elif not new:
             fault = "order" if ties and count != RIGHT else None
         elif lone and (stray_latch if clock else not short and self._taken_for_a_bit(until, total)):
@@ -197,11 +212,18 @@ class Reviewer:
         if new or fault:
             self._before = review if fault else None
             self._narrow_latch_before = latch > 0
+            self._narrow_clocks_before, self._new_before = clock, new
             self._confirmed = self._confirmed or (plausible and not fault)
         if new and count == RIGHT and not fault:
             self._right += 1
             self._narrow_latches += latch > 0
         return review if fault or excuses or not used == until == self._sees[at] or new > MOST_HELD else None
+
+    def _fell_between_samples(self, at: int) -> bool:
+        """Whether pulses as short as those of *before* may have made a transfer that shows no clock."""
+        if self._narrow_clocks_before > self._new_before and self._schedule.latching[at]:
+            return True
+        return self._narrow_clocks_before > 0 and self._next_data_edge() <= self._places[at]
 
     def _rest(self, new: int) -> int:
         span = self._clocks[self._total + new - 1] - self._clocks[self._total]

@@ -64,6 +64,40 @@ def test_a_vanished_clock_makes_the_outputs_unsure():
     assert [(outputs.sample, outputs.sure) for outputs in model.outputs()][1:3] == [(632, True), (866, False)]
 
 
+# 16 clocks with C = 16 and with C = 31, in 64 samples. From sample 200, their latch is at 273.
+SHORT_PULSES = "clk 1 clk 3 " * 16
+HALF_RATE = "clk 1 clk 1 " * 16 + "32"
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "spans"),
+    [
+        (SHORT_PULSES, LATCH, []),
+        (SHORT_PULSES, f"sdi 9 {LATCH}", [(273, 482)]),
+        (SHORT_PULSES, "le 9 le sdi 9", [(473, 482)]),
+        (SHORT_PULSES, f"{LATCH} {LATCH} sdi 9 {LATCH}", [(691, 900)]),
+        (SHORT_PULSES, f"sdi 1 sdi 8 {LATCH}", [(473, 482)]),
+        (SHORT_PULSES, "sdi 9", []),
+        (SHORT_PULSES, f"{sent(C0DE)} {LATCH} sdi 9 {LATCH}", []),
+        (HALF_RATE, f"{LATCH} {LATCH}", [(473, 482)]),
+        (HALF_RATE, f"{sent(C0DE)} {LATCH} {LATCH}", []),
+    ],
+    ids=["idle", "data", "at-latch", "later", "narrow", "end", "slow-since", "half", "half-slow-since"],
+)
+def test_narrow_clocks_may_all_fall_between_samples_in_the_next_transfer(first, then, spans):
+    model = chain(f"200 {first} {LATCH} {then}")
+    assert [span for doubt in model.doubts() for span in zip(doubt.starts, doubt.ends, strict=True)] == spans
+    assert [(warning.start, warning.end) for warning in model.annotations("warning")] == spans
+
+
+@pytest.mark.parametrize(
+    ("pin", "expected"), [("sin", [("sample-rate", [782], [796], ("dck",), 80 * MHZ)]), ("selbk", [])]
+)
+def test_a_select_pin_is_no_sign_of_a_vanished_clock(pin, expected):
+    script = f"9 {'dck 1 dck 3 ' * 192} lat_b 5 lat_b 5 {pin} 4 lat_b 5 lat_b 5"
+    assert doubts(chain(script, "dm163", high="selbk")) == expected
+
+
 def test_words_are_not_held_back_for_ever():
     clocks = (1 << 18) + 16
     [model] = modelled(Wave("a6282", None, "9 sdi 1 sdi 9 " + "clk 2 clk 2 " * clocks + "le 9 le 9"))
