@@ -189,8 +189,8 @@ def test_a_chip_without_a_reference_has_its_current_plotted(report, tmp_path, mo
 
 def test_frames_before_a_grey_scale_command_are_void(report, tmp_path):
     bus = hub75.Driver(2)
-    for number in range(10):  # a frame is given once the picture changes
-        bus.scan(hub75.bars(16, 8, 1)[:: -1 if number % 2 else 1], 1, 4 * US)
+    for number in range(10):  # led_matrix holds back scans that are quick or equal
+        bus.scan(hub75.bars(16, 8, 1)[:: -1 if number % 2 else 1], 1, 10 * MS)
     assert report(saved(bus.wave.capture(24 * MHZ), tmp_path / "a.sr"), "-P", bus.stack).pictures()
     for clocks in (3, 14) * 21:  # they must outnumber the 40 rows
         bus.command(clocks).wave.wait(US)

@@ -173,6 +173,31 @@ def test_a_clock_that_aliases_to_no_level_of_one_sample(hertz, word):
     assert set(doubts(decoded)) == {LOST}
 
 
+@pytest.mark.parametrize(
+    ("samples", "word", "is_marked"), [(2, 0x0FF0, True), (2, 0, True), (3, 0x0FF0, True), (3, 0, False)]
+)
+def test_a_transfer_whose_clocks_all_fall_between_samples(samples, word, is_marked):
+    """With 3 samples to a period and no data edge, it is just like a second latch: a stated limit."""
+    bus = Driver(1, Clocking(samples * SAMPLE - 8 * NS, 8 * NS, samples * SAMPLE - 8 * NS))
+    for sent, phase in (0x1234, 3 * NS), (word, 9 * NS), (0xC0DE, 3 * NS):
+        bus.wave.wait(US - bus.wave.now % SAMPLE + phase)
+        bus.send(sent)
+    decoded = Decoded(Analyzer(100 * MHZ).capture(idle(bus).wave), without(bus.stack, "sdo"))
+    assert decoded.texts("latch") == ["Latch 1234", "Latch 1234" + MARK * is_marked, "Latch C0DE"]
+    assert doubts(decoded) == [LOST] * is_marked
+    assert all(state["sure"] for _, state in decoded.leds) != is_marked
+
+
+def test_a_transfer_whose_lows_all_fall_between_samples():
+    bus = Driver(1, Clocking(8 * NS, 12 * NS, 8 * NS))
+    for sent, phase in (0x1234, 5 * NS), (0x00FF, NS), (0xC0DE, 5 * NS):
+        bus.wave.wait(US - bus.wave.now % SAMPLE + phase)
+        bus.send(sent)
+    decoded = Decoded(Analyzer(100 * MHZ).capture(idle(bus).wave), without(bus.stack, "sdo"))
+    assert any(text.startswith("1 clock, expected 16") for text in decoded.texts("warning"))
+    assert (marks(decoded, "latch"), doubts(decoded)) == ([False, True, False], [LOST])
+
+
 def test_a_capture_that_starts_between_two_bytes_is_no_alias():
     bus = idle(Driver(2, at(4 * MHZ))).bits([1, 0] * 4).latch().send(*FRAME)
     decoded = decode(bus, 24 * MHZ)

@@ -62,6 +62,8 @@ class History:
         self.cause = None  # type: str | None
         self.was_cut = self.had_narrow_latch = self.is_confirmed = False
         self.right_counts = self.narrow_latches = 0
+        # The new clocks of the review before, and the clock's narrow levels in it.
+        self.clocks = self.narrow_clock = 0
 
     def narrow_latch_is_usual(self) -> bool:
         return _NARROW_SHARE * self.narrow_latches > self.right_counts
@@ -81,6 +83,12 @@ class History:
         if self.is_confirmed or not signs.has_brief_level:
             return False
         return any(0 < _ALIAS_SHARE * register.clocks <= register.expected for register in self.registers)
+
+    def clock_may_have_vanished(self, signs: Evidence, data_moved: bool, is_latch: bool) -> bool:
+        """For a transfer in which no clock was seen."""
+        if signs.narrow_data and not signs.is_lone():
+            return True
+        return (data_moved and self.narrow_clock > 0) or (is_latch and self.narrow_clock > self.clocks)
 
     def verdict(self, signs: Evidence, review: Review) -> "str | None":
         """The cause that the transfer's own signs give, or None."""
@@ -103,7 +111,8 @@ class History:
             return SPIKE
         if is_short and clock + data:
             return LOST
-        if count == SHORT and not review.is_cut and self.may_be_alias(signs):
+        was_narrow = self.narrow_clock and not self.cause
+        if count == SHORT and not review.is_cut and (was_narrow or self.may_be_alias(signs)):
             return LOST
         if count == OVER and clock:
             return SPIKE if _NARROW_SHARE * clock < review.clocks else LOST
@@ -118,7 +127,8 @@ class History:
         still_narrow = self.cause in (LOST, MISSED_LATCH) and not self.was_cut and signs.narrow_clock
         return self.cause if count in (OVER, SHORT) or (still_narrow and count != RIGHT) else None
 
-    def add(self, cause: "str | None", signs: Evidence, count: int, was_cut: bool) -> None:
+    def add(self, cause: "str | None", signs: Evidence, count: int, clocks: int, was_cut: bool) -> None:
+        self.clocks, self.narrow_clock = clocks, signs.narrow_clock
         self.cause, self.was_cut, self.had_narrow_latch = cause, was_cut, bool(signs.narrow_latch)
         if count <= WHOLE and not cause:
             self.is_confirmed = True

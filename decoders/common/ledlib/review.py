@@ -78,13 +78,13 @@ class Reviews:
         self.recent_edges = []  # type: list[tuple[int, int]]
         # The end and the pins of the latest narrow levels.
         self.last_narrow = (0, 0)
-        # The first clock since the last review, and how many came before it.
+        # The first clock since the last review, how many came before it, and that review's place.
         self.first_clock = None  # type: int | None
-        self.reviewed_clocks = 0
+        self.reviewed_clocks = self.reviewed_place = 0
         self.may_be_cut = True
         # The review that waits for its last samples.
         self.kind = None  # type: int | None
-        self.place = self.last_clock = self.results_before_place = 0
+        self.place = self.last_clock = self.last_data_edge = self.results_before_place = 0
         self.due = self.violations_due = NEVER
         self.words = []  # type: list[tuple[int, int, str, bool]]
         self.results = []  # type: list[tuple[Callable[..., None], tuple[Any, ...]]]
@@ -125,11 +125,11 @@ class Reviews:
         if self.first_clock is None:
             self.first_clock = sample
 
-    def begin(self, kind: int, place: int, last_clock: int) -> None:
+    def begin(self, kind: int, place: int, last_clock: int, last_data_edge: int) -> None:
         """Start a review. A latch's takes the place of one that waits, and any other comes after that."""
         if self.kind is not None and kind != LATCH:
             self._review()
-        self.kind, self.place, self.last_clock = kind, place, last_clock
+        self.kind, self.place, self.last_clock, self.last_data_edge = kind, place, last_clock, last_data_edge
         self.results_before_place = len(self.results)
         self.due = place + (SAFE_SAMPLES if kind == OPENING else _NARROW_IS_KNOWN)
         self._set_deadline()
@@ -223,6 +223,7 @@ class Reviews:
             self.signs = Evidence()
         self.first_clock = None
         self.reviewed_clocks += clocks
+        self.reviewed_place = self.place
         if clocks or self.kind == LATCH:
             self.may_be_cut = False
         if self.violations:
@@ -235,7 +236,7 @@ class Reviews:
     def _judge(self, count: int, clocks: int, loaded: "list[Register]") -> "str | None":
         signs, history, first_clock = self.signs, self.history, self.first_clock or 0
         if count == RIGHT and not signs.pins and not signs.ties:
-            history.add(None, signs, count, False)
+            history.add(None, signs, count, clocks, False)
             return None
         is_end = self.kind == END
         # A capture starts among the clocks, or in a pause between two bytes.
@@ -252,22 +253,24 @@ class Reviews:
             self.report.warn_spike(signs.start, signs.end, signs.pins)
         elif cause and cause != ORDER:
             self.report.warn_lost_edges(first_clock, self.place, cause, is_cut)
-        history.add(cause or history.inherited(signs, count), signs, count, bool(cause) and is_cut)
+        history.add(cause or history.inherited(signs, count), signs, count, clocks, bool(cause) and is_cut)
         return history.cause
 
     def _judge_without_clocks(self, loaded: "list[Register]") -> "str | None":
-        signs = self.signs
+        signs, data_moved = self.signs, self.last_data_edge > self.reviewed_place
         if signs.ties and any(count_of(register) != RIGHT for register in loaded):
             cause = ORDER
-        elif signs.narrow_data and not (loaded or self.kind == END or signs.is_lone()):
-            # The data races, and no clock is seen: it is at the sample rate, or a multiple of it.
+        elif loaded or self.kind == END:
+            return None
+        elif self.history.clock_may_have_vanished(signs, data_moved, self.kind == LATCH):
             cause = LOST
-            self.report.warn_lost_edges(signs.start, self.place, cause, False)
+            start = signs.start if signs.pins else self.reviewed_place
+            self.report.warn_lost_edges(start, self.place, cause, False)
             # Packets keep their order, so this one goes among those that wait.
             self.results.insert(self.results_before_place, (self._send_unsure, (self.place,)))
         else:
             return None
-        self.history.add(cause, signs, SHORT, False)
+        self.history.add(cause, signs, SHORT, 0, False)
         return cause
 
     def _send_unsure(self, sample: int, _is_sound: bool) -> None:

@@ -221,7 +221,7 @@ class ShiftMachine(Machine):
 
     def review(self, kind: int, sample: int, last_clock: int) -> None:
         """Start a review. What is shown at this place goes through `reviews.then`."""
-        self.reviews.begin(kind, sample, last_clock)
+        self.reviews.begin(kind, sample, last_clock, self.data_edge)
         self.safe_rise = NEVER
 
     def has_clock(self, changed: int) -> bool:
