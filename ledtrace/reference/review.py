@@ -133,9 +133,15 @@ class Reviewer:
 
     def _may_vanish_from(self, at: int) -> int:
         """The first place at which the narrow clocks of *before* can spoil a review, this one or a later."""
-        if not self._narrow_clocks_before or self._totals[at] > self._total:
+        if not self._narrow_clocks_before:
             return NEVER
-        return self._place if self._narrow_clocks_before > self._new_before else self._next_data_edge()
+        if self._totals[at] > self._total:
+            return self._place if self._counts[at] == SHORT else NEVER
+        if self._narrow_clocks_before > self._new_before:
+            return self._place
+        # A jump must stop at the next review with new clocks, since that one may be short
+        clocked = bisect_right(self._totals, self._total, at, len(self._totals) - 1)
+        return min(self._places[clocked], self._next_data_edge())
 
     def _next_data_edge(self) -> int:
         return min(_next(edges, self._place) for edges in self._data_edges)
@@ -175,6 +181,7 @@ class Reviewer:
         order = ties > 1 or (ties == 1 and (count != RIGHT or disorder))
         transfers, overlong = self._schedule.transfers, last and self._schedule.overlong
         alias = brief <= until and transfers.sparse[at]
+        may_vanish = not before and self._narrow_clocks_before > 0
 
         fault: Fault | None = None
         inherited = False
@@ -190,7 +197,7 @@ class Reviewer:
             fault = "latch"
         elif lone and (stray_latch or (clock and (over or cut or new == 1))):
             fault = "spike"
-        elif (short and clock + data) or (count == SHORT and not cut and alias):
+        elif (short and clock + data) or (count == SHORT and not cut and (may_vanish or alias)):
             fault = "lost"
         elif over and 0 < RARE * clock < new:
             fault = "spike"

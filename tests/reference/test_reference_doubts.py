@@ -90,6 +90,26 @@ def test_narrow_clocks_may_all_fall_between_samples_in_the_next_transfer(first, 
     assert [(warning.start, warning.end) for warning in model.annotations("warning")] == spans
 
 
+# Lows that all vanished. It starts at 537, after 32 short pulses from sample 200 and their latch.
+ONE_PULSE = "clk 30 clk 9"
+
+
+@pytest.mark.parametrize(
+    ("then", "spans"),
+    [
+        (f"{ONE_PULSE} {LATCH}", [(537, 585)]),
+        (f"{LATCH} {ONE_PULSE} {LATCH}", [(746, 794)]),
+        (f"{sent(C0DE * 2)} {LATCH} {ONE_PULSE} {LATCH}", []),
+        (f"{sent(C0DE)} {LATCH}", []),
+        (ONE_PULSE, []),
+    ],
+    ids=["next", "after-idle", "slow-since", "fitting", "cut"],
+)
+def test_a_short_transfer_after_narrow_clocks_is_lost(then, spans):
+    model = chain(f"200 {SHORT_PULSES * 2} {LATCH} {then}", "shift_latch:length=32:latch=falling")
+    assert [span for doubt in model.doubts() for span in zip(doubt.starts, doubt.ends, strict=True)] == spans
+
+
 @pytest.mark.parametrize(
     ("pin", "expected"), [("sin", [("sample-rate", [782], [796], ("dck",), 80 * MHZ)]), ("selbk", [])]
 )
