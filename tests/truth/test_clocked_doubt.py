@@ -31,6 +31,15 @@ def decode(bus, rate=100 * MHZ, unconnected=("sdo",), **window):
     return Decoded(bus.wave.capture(rate, **window), without(bus.stack, *unconnected))
 
 
+def at_phases(clocking, *transfers):
+    """Each is a word, and how long after a sample at 100 MHz it starts."""
+    bus = Driver(1, clocking)
+    for word, phase in transfers:
+        bus.wave.wait(US - bus.wave.now % SAMPLE + phase)
+        bus.send(word)
+    return Decoded(Analyzer(100 * MHZ).capture(idle(bus).wave), without(bus.stack, "sdo"))
+
+
 def marks(decoded, *classes):
     return [text.endswith(MARK) for text in decoded.texts(*classes)]
 
@@ -178,22 +187,15 @@ def test_a_clock_that_aliases_to_no_level_of_one_sample(hertz, word):
 )
 def test_a_transfer_whose_clocks_all_fall_between_samples(samples, word, is_marked):
     """With 3 samples to a period and no data edge, it is just like a second latch: a stated limit."""
-    bus = Driver(1, Clocking(samples * SAMPLE - 8 * NS, 8 * NS, samples * SAMPLE - 8 * NS))
-    for sent, phase in (0x1234, 3 * NS), (word, 9 * NS), (0xC0DE, 3 * NS):
-        bus.wave.wait(US - bus.wave.now % SAMPLE + phase)
-        bus.send(sent)
-    decoded = Decoded(Analyzer(100 * MHZ).capture(idle(bus).wave), without(bus.stack, "sdo"))
+    low = samples * SAMPLE - 8 * NS
+    decoded = at_phases(Clocking(low, 8 * NS, low), (0x1234, 3 * NS), (word, 9 * NS), (0xC0DE, 3 * NS))
     assert decoded.texts("latch") == ["Latch 1234", "Latch 1234" + MARK * is_marked, "Latch C0DE"]
     assert doubts(decoded) == [LOST] * is_marked
     assert all(state["sure"] for _, state in decoded.leds) != is_marked
 
 
 def test_a_transfer_whose_lows_all_fall_between_samples():
-    bus = Driver(1, Clocking(8 * NS, 12 * NS, 8 * NS))
-    for sent, phase in (0x1234, 5 * NS), (0x00FF, NS), (0xC0DE, 5 * NS):
-        bus.wave.wait(US - bus.wave.now % SAMPLE + phase)
-        bus.send(sent)
-    decoded = Decoded(Analyzer(100 * MHZ).capture(idle(bus).wave), without(bus.stack, "sdo"))
+    decoded = at_phases(Clocking(8 * NS, 12 * NS, 8 * NS), (0x1234, 5 * NS), (0x00FF, NS), (0xC0DE, 5 * NS))
     assert any(text.startswith("1 clock, expected 16") for text in decoded.texts("warning"))
     assert (marks(decoded, "latch"), doubts(decoded)) == ([False, True, False], [LOST])
 
